@@ -17,6 +17,7 @@ from reliajax.distributions.structure import Gate
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.problem import Inputs
+from reliajax.numerics import gauss_between
 from reliajax.results.answers import frame_of
 from .assembly import METHODS, Assembled, Part
 from .groups import for_each_group
@@ -25,7 +26,6 @@ from .systems import placed
 # Logs of the cumulative hazard: of the stress, finest where a rare overload lies, and of the strength.
 _OF_STRESS = np.r_[-90, -60, -40, -30, -22, -15, -10, -7, -5:1:1.0, 1:6.6:0.25]
 _OF_STRENGTH = np.r_[-600, -300, -150, -80, -50, -34, -24, -16, -11, -7, -5, -3:6:1.0]
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _NOTHING = -1e5  # a log chance that stands for 0, and keeps derivatives finite
 _BOTH_NEGATIVE = 1e-9
 
@@ -36,9 +36,8 @@ def _log_odds(stress: Lifetime, strength: Lifetime) -> Array:
     marks = still_strength.time_at_hazard(_OF_STRENGTH)
     shared = jnp.where(marks > stress.earliest_age, still_stress.log_cumulative_hazard_at(marks), -jnp.inf)
     knots = in_order(jnp.r_[_OF_STRESS, jnp.fmin(jnp.fmax(shared, _OF_STRESS[0]), _OF_STRESS[-1])])
-    half = jnp.diff(knots)[:, None] / 2
-    level = (knots[:-1, None] + half * (1 + _NODES)).ravel()
-    log_weight = jnp.maximum(jnp.log(half * _WEIGHTS).ravel() + level - jnp.exp(level), _NOTHING)
+    level, weight = (part.ravel() for part in gauss_between(knots[:-1], knots[1:], 10))
+    log_weight = jnp.maximum(jnp.log(weight) + level - jnp.exp(level), _NOTHING)
     load = stress.time_at_hazard(level)
     fails, holds = (jnp.maximum(tail(load), _NOTHING) for tail in (strength.log_cdf, strength.log_sf))
     log_odds = logsumexp(log_weight + fails) - logsumexp(log_weight + holds)

@@ -17,8 +17,8 @@ from reliajax.inference.likelihood.coordinates import Site
 from reliajax.inference.likelihood.model import Params
 from reliajax.inference.likelihood.prepare import padded_size
 from reliajax.inference.likelihood.problem import Inputs
-from reliajax.inference.likelihood.quadrature import rule
 from reliajax.life.likelihood.conditions import LIFE_MATRIX
+from reliajax.numerics import gauss_hermite
 from reliajax.tables.faults import Faults
 from . import rough_path
 from .data import DegradationData
@@ -41,7 +41,7 @@ def _path_at(path: Path, time: Array, values: Array) -> Array:
 
 def _scores_given_data(problem: Any, inputs: Inputs, z: Array) -> tuple[Array, Array]:
     """The mean and the covariance of each unit's scores."""
-    points, log_weight = rule(min(problem.nodes, 7), problem.width)
+    points, log_weight = gauss_hermite(min(problem.nodes, 7), problem.width)
     peaks, heights = problem.weighed(z, inputs, points)
     share, scores = jax.nn.softmax(heights + log_weight[:, None], axis=0)[..., None], jax.vmap(peaks.placed)(points)
     apart = scores - (mean := (share * scores).sum(axis=0))

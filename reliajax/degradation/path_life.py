@@ -15,7 +15,7 @@ from jax.scipy.special import logsumexp
 
 from reliajax.arrays import Array
 from reliajax.distributions.normal_tails import log_upper_tail
-from reliajax.inference.likelihood.quadrature import rule
+from reliajax.numerics import bisect, gauss_hermite
 from .passage import from_smaller
 from .paths import Path
 
@@ -69,7 +69,7 @@ class PathTails:
         way = way / jnp.linalg.norm(way)
         if width == 1:
             return jnp.zeros((1, 1)), way, jnp.zeros(1)
-        points, log_weight = rule(_LINES[width][self.is_known], width - 1)
+        points, log_weight = gauss_hermite(_LINES[width][self.is_known], width - 1)
         # Householder's mirror takes the other axes square to the way.
         normal = way + jnp.where(way[0] < 0, -1.0, 1.0) * np.eye(width)[0]
         across = (np.eye(width) - 2 * jnp.outer(normal, normal) / (normal @ normal))[1:]
@@ -90,12 +90,8 @@ class PathTails:
         changed = has_failed(_STOPS[1:, None] * side) != middle
         stop, found = jnp.argmax(changed, axis=0), changed.any(axis=0)
 
-        def halve(_: Array, ends: tuple[Array, Array]) -> tuple[Array, Array]:
-            same = has_failed(half := (ends[0] + ends[1]) / 2) == middle
-            return jnp.where(same, half, ends[0]), jnp.where(same, ends[1], half)
-
         stops = jnp.asarray(_STOPS)
-        near, far = jax.lax.fori_loop(0, _HALVINGS, halve, (stops[stop] * side, stops[stop + 1] * side))
+        near, far = bisect(lambda at: has_failed(at) == middle, stops[stop] * side, stops[stop + 1] * side, _HALVINGS)
         rough, ones = jnp.where(middle, far, near), jnp.ones(len(origins))
         value, slope = jax.jvp(lambda at: excess(still, at), (rough,), (ones,))
         smooth = found & (jnp.abs(value / slope) < 2 * jnp.abs(far - near)) & (jnp.abs(slope) > 1e-100)

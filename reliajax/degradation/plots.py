@@ -77,9 +77,7 @@ def _paths(fit: Any, ax: Any, at: Any, level: float | None) -> Any:
         )
         if level is not None:
             name = f"{100 * level:g}% of new units" * (label == curves[0][0])
-            ax.fill_between(
-                time, lower, upper, color=colour, alpha=plotting.BAND_ALPHA / 1.5, linewidth=0, label=name or None
-            )
+            plotting.draw_band(ax, time, lower, upper, name or None, colour, alpha=plotting.BAND_ALPHA / 1.5)
     if threshold is not None:
         ax.axhline(threshold, color="#b02020", linestyle="--", linewidth=1.2, label=f"Threshold, {threshold:g}")
     ax.set(xlim=(-0.01 * time[-1], time[-1]), ylim=(low - 0.06 * (high - low), high + 0.06 * (high - low)))
@@ -129,8 +127,6 @@ def _reliability(fit: Any, ax: Any, at: Any, level: float | None, method: str) -
         ax.plot(time, found["estimate"], color=colour, gid="fit", label=plotting.literal(label or "Fit"))
         if level is not None:
             name = None if place else f"{found.columns.name} bounds (pointwise)"
-            ax.fill_between(
-                time, found["lower"], found["upper"], color=colour, alpha=plotting.BAND_ALPHA, linewidth=0, label=name
-            )
+            plotting.draw_band(ax, time, found["lower"], found["upper"], name, colour)
     ax.set(xlim=(0, time[-1]), ylim=(0, 1.02), xlabel=plotting.time_label(fit.data), ylabel="Reliability")
     return ax

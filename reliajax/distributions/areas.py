@@ -5,13 +5,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.numerics import bisect, gauss_between
 from .lifetime import Lifetime
 
 # Logs of the cumulative hazard.
 _LEVELS = np.array([-30, -22, -15, -10, -7, -4, -2.5, -1, 0, 1, 2, 3, 4, 5, 6.0])
 # Quantiles leave a wide gap between two populations, so even steps are added over the bulk.
 _BULK, _EVEN = (5, 10), np.arange(1, 16) / 16
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+_NODES = 10  # of a panel
 _LEAST_AGE, _LARGEST_LOG, _HALVINGS = 1e-300, 700.0, 36
 _NOTHING_BEFORE = 30.0  # in log time, before the bulk
 
@@ -29,12 +30,12 @@ def log_knots(life: Lifetime) -> Array:
     # A family on the whole line has lost some units by age 0.
     wanted = (life.log_sf_inside(jnp.asarray(_LEAST_AGE)) if life.earliest_age < 0 else 0.0) - np.exp(_LEVELS)
 
-    def halve(step: Array, log_age: Array) -> Array:
+    def is_early(log_age: Array) -> Array:
         reached = life.log_sf_inside(jnp.exp(log_age))
-        early = jnp.where(jnp.isnan(reached), log_age < 0, reached > wanted)
-        return log_age + jnp.where(early, _LARGEST_LOG, -_LARGEST_LOG) * 0.5 ** (step + 1)
+        return jnp.where(jnp.isnan(reached), log_age < 0, reached > wanted)
 
-    knots = jax.lax.fori_loop(0, _HALVINGS, halve, jnp.zeros(len(_LEVELS)))
+    reach = jnp.full(len(_LEVELS), _LARGEST_LOG, float)
+    knots = bisect(is_early, -reach, reach, _HALVINGS).middle
     first, last = knots[_BULK[0]], knots[_BULK[1]]
     return in_order(jnp.concatenate([jnp.maximum(knots, first - _NOTHING_BEFORE), first + _EVEN * (last - first)]))
 
@@ -45,11 +46,10 @@ def areas(life: Lifetime, knots: Array) -> tuple[Array, Array]:
     The last area is infinite if the tail is too heavy. The life is asked once, as each use multiplies the code of
     its derivatives.
     """
-    half = jnp.diff(knots)[:, None] / 2
-    nodes = knots[:-1, None] + half * (1 + _NODES)
+    nodes, weights = gauss_between(knots[:-1], knots[1:], _NODES)
     logs = life.log_sf_inside(jnp.exp(jnp.concatenate([knots[:1] - 1, knots[-1:] - 1, knots, nodes.ravel()])))
     first, before, at_knots, at_nodes = logs[:1], logs[1], logs[2 : 2 + len(knots)], logs[2 + len(knots) :]
-    panels = (half * _WEIGHTS * jnp.exp(nodes + at_nodes.reshape(nodes.shape))).sum(axis=1)
+    panels = (weights * jnp.exp(nodes + at_nodes.reshape(nodes.shape))).sum(axis=0)
     # Only a tail that falls as a power of age has any area left so far out.
     last = at_knots[-1]
     is_left, power = last > -jnp.inf, before - last
@@ -61,8 +61,8 @@ def areas(life: Lifetime, knots: Array) -> tuple[Array, Array]:
 
 def area_between(life: Lifetime, low: Array, high: Array) -> Array:
     """Between two log ages that no knot parts."""
-    nodes = low + (high - low) / 2 * (1 + _NODES)
-    return (high - low) / 2 * (_WEIGHTS * jnp.exp(nodes + life.log_sf_inside(jnp.exp(nodes)))).sum()
+    nodes, weights = gauss_between(low, high, _NODES)
+    return (weights * jnp.exp(nodes + life.log_sf_inside(jnp.exp(nodes)))).sum()
 
 
 def whole_area(life: Lifetime) -> Array:

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jax.scipy.special import logsumexp
 
 from reliajax.arrays import Array
+from reliajax.numerics import bisect
 from .defective import Defective
 from .lifetime import Lifetime
 from .logspace import NEAR_LOG_HALF, log1mexp
@@ -51,11 +52,10 @@ class Averaged(Lifetime):
         frozen, target = jax.lax.stop_gradient((self, log_hazard))
         each = jax.vmap(lambda life: life.time_at_hazard(target))(frozen.lives)
 
-        def halve(_: Array, ends: tuple[Array, Array]) -> tuple[Array, Array]:
-            early = frozen.log_cumulative_hazard_at(middle := (ends[0] + ends[1]) / 2) < target
-            return jnp.where(early, middle, ends[0]), jnp.where(early, ends[1], middle)
+        def is_early(time: Array) -> Array:
+            return frozen.log_cumulative_hazard_at(time) < target
 
-        time = jax.lax.fori_loop(0, 80, halve, (each.min(axis=0), each.max(axis=0)))[0]
+        time = bisect(is_early, each.min(axis=0), each.max(axis=0), 80).short
         for _ in range(2):
             reached, slope = jax.jvp(self.log_cumulative_hazard_at, (time,), (jnp.ones_like(time),))
             time = time - (reached - log_hazard) / slope

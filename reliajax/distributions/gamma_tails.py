@@ -13,10 +13,10 @@ import numpy as np
 from jax.scipy.special import gammaln
 
 from reliajax.arrays import Array
+from reliajax.numerics import gauss_legendre
 from .logspace import OFF_ROUND, log1mexp, log_positive
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_NODES, _WEIGHTS = gauss_legendre(32)
 _ORDERS = np.arange(1.0, 29.0)
 _SERIES = np.array([(-1) ** int(n) / math.factorial(int(n)) for n in _ORDERS])
 # The integrand is cut where it has fallen to exp(-_DEPTH).

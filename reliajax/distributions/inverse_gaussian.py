@@ -8,18 +8,17 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 import numpyro.distributions as dist
 
 from reliajax.arrays import Array
+from reliajax.numerics import gauss_legendre
 from . import normal_tails
 from .birnbaum_saunders import BirnbaumSaunders, root_difference
 from .family import ScaleAndShape, WeibullLine
 from .lifetime import Lifetime
 from .logspace import NEAR_LOG_HALF, OFF_ROUND, log1mexp, log_add, log_hazard_from_tails, log_positive
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(28)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_NODES, _WEIGHTS = gauss_legendre(28)
 # The integrand is cut where it has fallen to exp(-_DEPTH).
 _DEPTH = 40.0
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpyro.distributions import Distribution, constraints
 
 from reliajax.arrays import Array
+from reliajax.numerics import bisect, gauss_between
 from .logspace import NEAR_LOG_HALF, log1mexp, log_hazard_from_tails
 
 # Logs of the cumulative hazard.
@@ -60,15 +61,14 @@ class Lifetime(Distribution):
     def _log_time_at(self, log_hazard: Array) -> Array:
         """The log of `time_at_hazard` by bisection, with no derivatives."""
         frozen, target = jax.lax.stop_gradient((self, _as_float(log_hazard)))
-        reach = _largest_log() - 1
+        reach = jnp.full(jnp.broadcast_shapes(target.shape, self.batch_shape), _largest_log() - 1, float)
 
-        def halve(step: Array, log_time: Array) -> Array:
+        def is_early(log_time: Array) -> Array:
             # An overflow may surface as NaN, which counts as too late.
             reached = frozen.log_cumulative_hazard_at(jnp.exp(log_time))
-            early = jnp.where(jnp.isnan(reached), log_time < 0, reached < target)
-            return log_time + jnp.where(early, reach, -reach) * 0.5 ** (step + 1)
+            return jnp.where(jnp.isnan(reached), log_time < 0, reached < target)
 
-        return jax.lax.fori_loop(0, 58, halve, jnp.zeros(jnp.broadcast_shapes(target.shape, self.batch_shape)))
+        return bisect(is_early, -reach, reach, 58).middle
 
     def time_at_hazard(self, log_hazard: Array) -> Array:
         """The time at which the log of the cumulative hazard reaches this value."""
@@ -86,10 +86,8 @@ class Lifetime(Distribution):
         # The integral of the reliability, by Gauss-Legendre panels in log time between fixed quantiles.
         trailing = (1,) * len(self.batch_shape)
         knots = self._log_time_at(_KNOTS.reshape(-1, *trailing))
-        half_widths = jnp.diff(knots, axis=0) / 2
-        nodes, weights = (part.reshape(-1, 1, *trailing) for part in np.polynomial.legendre.leggauss(24))
-        log_time = knots[:-1] + half_widths * (nodes + 1)
-        panels = (weights * jnp.exp(log_time + self.log_sf_inside(jnp.exp(log_time)))).sum(axis=0) * half_widths
+        log_time, weights = gauss_between(knots[:-1], knots[1:], 24)
+        panels = (weights * jnp.exp(log_time + self.log_sf_inside(jnp.exp(log_time)))).sum(axis=0)
         total = jnp.exp(knots[0]) + panels.sum(axis=0)
         # A tail that has not died where the panels or the floats end is too heavy to have a mean.
         return jnp.where(jnp.exp(knots[-1] + self.log_sf_inside(jnp.exp(knots[-1]))) < 1e-7 * total, total, jnp.inf)

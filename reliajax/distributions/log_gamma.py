@@ -8,10 +8,10 @@ import math
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax.scipy.special import gammaln, ndtri
 
 from reliajax.arrays import Array
+from reliajax.numerics import gauss_legendre
 from . import gamma_tails
 from .gamma_tails import Tails
 from .logspace import OFF_ROUND, log1mexp, log_cdf_from_log_hazard, log_exprel, log_hazard_from_tails, log_positive
@@ -19,8 +19,7 @@ from .normal_tails import LOG_ROOT_TWO_PI
 
 # Below this |q| the gamma's shape is over 30, and Stirling's series is exact.
 _NEAR_NORMAL = 0.18 - OFF_ROUND
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_NODES, _WEIGHTS = gauss_legendre(24)
 _DEPTH = 36.0
 # Past this q·w the light tail counts as empty, which keeps derivatives finite.
 _EMPTY = 600.0

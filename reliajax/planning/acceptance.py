@@ -3,13 +3,13 @@
 The failures allowed may be an array, so that a search among them is one pass.
 """
 
-import bisect
 import math
 
 import numpy as np
 from scipy.special import betainc, betaincc, betainccinv, betaincinv, gammaincc, gammaincinv
 
 from reliajax.arrays import Array
+from reliajax.numerics import least_whole
 
 MOST_UNITS = 10**12
 # A risk that is met exactly must not be lost to rounding.
@@ -41,11 +41,7 @@ def hazard_needed(units: Array, failures: Array, level: float, replace: bool) ->
 def failures_bearable(units: int, hazard: float, level: float, replace: bool) -> int:
     """The most that a test of this size can allow, and still be failed with the chance `level`."""
     most = math.ceil(min(2 * units * hazard, MOST_UNITS) + 50) if replace else units
-
-    def is_too_many(failures: int) -> bool:
-        return bool(pass_chance(units, failures, hazard, replace) > (1 - level) * SLACK)
-
-    return bisect.bisect_left(range(most), True, key=is_too_many) - 1
+    return int(least_whole(lambda few: pass_chance(units, few, hazard, replace) > (1 - level) * SLACK, -1, most)) - 1
 
 
 def units_needed(hazard: float, failures: Array, level: float, replace: bool) -> Array:
@@ -55,8 +51,4 @@ def units_needed(hazard: float, failures: Array, level: float, replace: bool) ->
     with np.errstate(divide="ignore", over="ignore"):
         mean = np.maximum(gammaincinv(failures + 1, level), failures + 2)
         enough = np.minimum(np.ceil(mean / -np.expm1(-hazard)) + 1, MOST_UNITS + 1)
-    while (enough - few > 1).any():
-        middle = np.ceil((few + enough) / 2)
-        holds = pass_chance(middle, failures, hazard, replace) <= (1 - level) * SLACK
-        few, enough = np.where(holds, few, middle), np.where(holds, middle, enough)
-    return enough
+    return least_whole(lambda units: pass_chance(units, failures, hazard, replace) <= (1 - level) * SLACK, few, enough)

@@ -15,14 +15,15 @@ from reliajax.inference.likelihood.problem import Inputs
 from reliajax.inference.likelihood.surface import derivatives_at, unpack
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.simulation import age_kernel, hazard_kernel, rate_kernel
+from reliajax.numerics import gauss_between
 from .truth import Columns, Truth
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+_NODES = 10  # of a panel
 # Edges of panels in the log odds of having failed, among the units that fail during the test.
 _EDGES = np.array([-30, -22, -15, -10, -7, -5, -3.5, -2.25, -1.25, -0.4, 0.4, 1.25, 2.25, 3.5, 5, 7, 10, 15, 22])
-_LOG_ODDS = (_EDGES[:-1, None] + np.diff(_EDGES)[:, None] * (_NODES + 1) / 2).ravel()
+_LOG_ODDS, _WEIGHTS = (part.T.ravel() for part in gauss_between(_EDGES[:-1], _EDGES[1:], _NODES))
 _BEFORE, _AFTER = 1 / (1 + np.exp(-_LOG_ODDS)), 1 / (1 + np.exp(_LOG_ODDS))
-_SHARES = (np.diff(_EDGES)[:, None] * _WEIGHTS / 2).ravel() * _BEFORE * _AFTER
+_SHARES = _WEIGHTS * _BEFORE * _AFTER
 # The least eigenvalue of the information's correlation form that counts as any.
 _SINGULAR = 1e-11
 
@@ -85,7 +86,7 @@ def unit_at(truth: Truth, conditions: Columns, end: float, inspections: Array | 
     data = data.from_fields(data.fields, row.take(np.zeros(len(data), dtype=int)).columns)
     information = _curvature(truth, _with_modes(truth, life, data) if truth.modes else data)
     if not truth.problem.is_plain and inspections is None:
-        later = _curvature(truth, data.take(data.time > data.time[len(_NODES)]))
+        later = _curvature(truth, data.take(data.time > data.time[_NODES]))
         if not np.allclose(np.diag(later), np.diag(information), rtol=0.01, atol=0):
             raise ValueError(
                 "The very first failures hold so much of the information, as they do about a threshold when the shape "

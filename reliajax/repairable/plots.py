@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.plotting import BAND_ALPHA, DATA, FIT, OTHER, axes, colour, literal
+from reliajax.plotting import DATA, FIT, OTHER, axes, colour, draw_band, literal
 from .data import windows
 from .data.timeline import age_label
 
@@ -36,8 +36,7 @@ def _observed(fit: Any, level: float) -> tuple[Any, str]:
 
 def _draw_fit(ax: Any, fit: Any, frame: Any, label: str) -> None:
     ax.plot(frame.index, frame["estimate"], color=FIT, label=label)
-    band = {"color": FIT, "alpha": BAND_ALPHA, "linewidth": 0, "label": f"{frame.columns.name} bounds on the fit"}
-    ax.fill_between(frame.index, frame["lower"], frame["upper"], **band)
+    draw_band(ax, frame.index, frame["lower"], frame["upper"], f"{frame.columns.name} bounds on the fit")
     ax.set_xlabel(age_label(fit.data))
 
 
@@ -78,7 +77,7 @@ def mean_repairs_at(fit: Any, ax: Any, asked: Any, level: float, method: str) ->
         one, color = {name: column[at] for name, column in asked.columns.items()}, colour(ax)
         curve = fit.expected_repairs(last * np.linspace(0, 1, 17) ** 2, at=one, level=level, method=method)
         ax.plot(curve.index, curve["estimate"], color=color, label=literal(label))
-        ax.fill_between(curve.index, curve["lower"], curve["upper"], color=color, alpha=BAND_ALPHA, linewidth=0)
+        draw_band(ax, curve.index, curve["lower"], curve["upper"], color=color)
     ax.set(
         xlabel=age_label(fit.data), ylabel="Mean cumulative repairs per system", xlim=(0, 1.02 * last), ylim=(0, None)
     )

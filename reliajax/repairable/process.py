@@ -10,6 +10,7 @@ import numpyro
 from reliajax.arrays import Array
 from reliajax.formulas.formula import parse
 from reliajax.inference.likelihood.model import Model, Params
+from reliajax.numerics import bisect
 from reliajax.tables.options import DEFAULTS, ReadOptions
 from . import regression
 from .data import windows
@@ -17,7 +18,7 @@ from .data.reading import read_repairs
 from .data.recurrent_data import RecurrentData
 from .fit import ProcessFit
 from .observed import ObservedRepairs
-from .quantities import LARGEST_LOG, bisect
+from .quantities import HALVINGS, LARGEST_LOG
 from .questions import RepairQuestions
 
 
@@ -105,7 +106,7 @@ class Process(Model):
         def is_short(log_width: Array) -> Array:
             return self.log_expected(entry, entry + jnp.exp(log_width), **params) < log_repairs
 
-        return entry + jnp.exp(bisect(is_short, jnp.array(-LARGEST_LOG), 2 * LARGEST_LOG))
+        return entry + jnp.exp(bisect(is_short, -LARGEST_LOG, LARGEST_LOG, HALVINGS).short)
 
     def condensed(self, time: Array, count: Array) -> tuple[Array, Array]:
         """Simulated repairs, a data set a row, in fewer columns if those give the same likelihood."""

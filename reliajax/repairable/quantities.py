@@ -1,6 +1,5 @@
 """Expected repairs, intensity and the best age for overhaul, read from any process."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,19 +13,10 @@ from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.surface import in_blocks
+from reliajax.numerics import bisect
 
-LARGEST_LOG = 700.0
+LARGEST_LOG, HALVINGS = 700.0, 62
 _STRIDE = 4.0
-
-
-def bisect(is_short: Callable[[Array], Array], low: Array, width: float) -> Array:
-    """Where a test that holds at `low`, and fails `width` beyond it, changes."""
-
-    def halve(step: Array, low: Array) -> Array:
-        middle = low + width * 0.5 ** (step + 1)
-        return jnp.where(is_short(middle), middle, low)
-
-    return jax.lax.fori_loop(0, 62, halve, low)
 
 
 def _on_rows(name: str, problem: Problem, inputs: Inputs, z: Array, first: Array, second: Array) -> Array:
@@ -115,9 +105,8 @@ class OverhaulAge(_OfProcess):
         low = jax.lax.while_loop(
             lambda at: is_short(at + _STRIDE) & (at < LARGEST_LOG), lambda at: at + _STRIDE, -LARGEST_LOG
         )
-        return jnp.where(
-            (self._wear(problem, z, inputs) > 0) & (low < LARGEST_LOG), bisect(is_short, low, _STRIDE), jnp.inf
-        )
+        log_age = bisect(is_short, low, low + _STRIDE, HALVINGS).short
+        return jnp.where((self._wear(problem, z, inputs) > 0) & (low < LARGEST_LOG), log_age, jnp.inf)
 
     def gap(self, problem: Problem, z: Array, inputs: Inputs, argument: Array, psi: Array) -> Array:
         log_mean, log_rate = self._logs(problem, z, inputs, psi)

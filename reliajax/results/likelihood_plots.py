@@ -12,7 +12,7 @@ from reliajax.inference.intervals.profile import profile_bounds
 from reliajax.inference.intervals.ridge import highest, spread_of, standard_errors
 from reliajax.inference.intervals.targets import Coordinate
 from reliajax.inference.likelihood.surface import rows_of
-from reliajax.plotting import BAND_ALPHA, DATA, axes, colour, literal
+from reliajax.plotting import BAND_ALPHA, DATA, axes, colour, draw_band, literal
 from reliajax.plotting.log_axis import log_axis_if_wide, tick_text
 
 # Beyond this many rows each point of a profile is slow, and the curve is smooth enough to need few.
@@ -85,8 +85,7 @@ def plot_profile(fit: Any, name: str, ax: Any = None, *, level: float = 0.95) ->
     ax.plot(values, np.exp(-drop), color=color, gid="fit", label="Profile likelihood")
     inside = np.unique(np.clip(np.r_[values, lower, upper], max(lower, values[0]), min(upper, values[-1])))
     bounds = f"{100 * level:g}% profile bounds: {_short(lower, upper)} to {_short(upper, lower)}"
-    heights = np.interp(inside, values, np.exp(-drop))
-    ax.fill_between(inside, heights, color=color, alpha=BAND_ALPHA, linewidth=0, label=bounds)
+    draw_band(ax, inside, 0, np.interp(inside, values, np.exp(-drop)), bounds, color)
     ax.axhline(cut, color="0.45", linestyle="--", linewidth=0.9)
     ax.plot(estimate, 1, "o", color=DATA, markersize=4, clip_on=False, label=f"Estimate: {_short(estimate, lower)}")
     _scale(ax, "x", values, target)

@@ -19,6 +19,7 @@ from reliajax.distributions.areas import area_between, areas, in_order, log_knot
 from reliajax.distributions.threshold import Threshold
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.likelihood.quantities import OfLife
+from reliajax.numerics import bisect_points
 from .remaining import LongRun
 
 # A smaller saving counts as none. It comes at an age that hardly any unit reaches.
@@ -78,16 +79,13 @@ class Policy(NamedTuple):
         found = turns.any()
         panel = jnp.where(found, jnp.argmin(jnp.where(turns, depth, jnp.inf)), len(knots) // 2)
 
-        def halve(_: Array, ends: tuple[Array, Array]) -> tuple[Array, Array]:
-            """Each end is a log age and its earliness."""
-            middle = (ends[0][0] + ends[1][0]) / 2
-            area = totals[panel] + area_between(self.life, knots[panel], middle)
-            own = self._costs(middle, area, self.life.log_sf_inside(jnp.exp(middle)).reshape(())).earliness
-            point = jnp.stack([middle, own])
-            return jnp.where(own > 0, point, ends[0]), jnp.where(own > 0, ends[1], point)
+        def probe(log_age: Array) -> tuple[Array, Array]:
+            area = totals[panel] + area_between(self.life, knots[panel], log_age)
+            own = self._costs(log_age, area, self.life.log_sf_inside(jnp.exp(log_age)).reshape(())).earliness
+            return own > 0, own
 
-        points = jnp.stack([knots, earliness], axis=1)
-        low, high = jax.lax.fori_loop(0, _HALVINGS, halve, (points[panel], points[panel + 1]))
+        first, last = ((knots[at], earliness[at]) for at in (panel, panel + 1))
+        low, high = bisect_points(probe, first, last, _HALVINGS)
         return found, (low[0] + high[0]) / 2, (low[1] - high[1]) / (high[0] - low[0])
 
     def best(self) -> Best:

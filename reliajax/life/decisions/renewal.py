@@ -10,26 +10,25 @@ import numpy as np
 from scipy import fft, special
 
 from reliajax.arrays import Array
+from reliajax.numerics import gauss_between, gauss_legendre, least_whole
 
 # The transforms are damped, so that only this much of a sum wraps round to the start of the lattice.
 _WRAPPED = 1e-11
 _NEGLIGIBLE = 1e-9
-_GAUSS = np.array([1 - 3**-0.5, 1 + 3**-0.5]) / 2
+_GAUSS = gauss_legendre(2)[0]
 # The first cell is halved again and again, as the density may be infinite at 0, or the whole life lie within it.
 _HALVES = 0.5 ** np.arange(1, 17)
-_HALF_NODES, _HALF_WEIGHTS = np.polynomial.legendre.leggauss(3)
+_FIRST_NODES, _FIRST_WEIGHTS = (part.T for part in gauss_between(_HALVES, 2 * _HALVES, 3))
 
 
 def lattice_times(cells: int) -> Array:
     """Where the chance of having failed is needed, as shares of the horizon, which ends amid the last cell."""
-    first = _HALVES[:, None] * (1.5 + _HALF_NODES / 2)
-    return np.r_[first.ravel(), (np.arange(1, cells)[:, None] + _GAUSS).ravel(), cells - 0.5] / (cells - 0.5)
+    return np.r_[_FIRST_NODES.ravel(), (np.arange(1, cells)[:, None] + _GAUSS).ravel(), cells - 0.5] / (cells - 0.5)
 
 
 def _cell_means(failed: Array) -> Array:
-    split = _HALVES.size * _HALF_NODES.size
-    weights = (_HALVES[:, None] * _HALF_WEIGHTS / 2).ravel()
-    first = failed[..., :split] @ weights + _HALVES[-1] * failed[..., split - _HALF_NODES.size]
+    split = _FIRST_NODES.size
+    first = failed[..., :split] @ _FIRST_WEIGHTS.ravel() + _HALVES[-1] * failed[..., split - _FIRST_NODES.shape[1]]
     return np.concatenate([first[..., None], (failed[..., split:-1:2] + failed[..., split + 1 : -1 : 2]) / 2], axis=-1)
 
 
@@ -46,7 +45,8 @@ class Counts(NamedTuple):
     def joined(cls, parts: list["Counts"]) -> "Counts":
         width = max(part.cumulative.shape[1] for part in parts)
         padded = [np.pad(part.cumulative, [(0, 0), (0, width - part.cumulative.shape[1])], "edge") for part in parts]
-        return cls(*(np.concatenate([part[at] for part in parts]) for at in range(4)), np.concatenate(padded))  # type: ignore[call-arg]
+        mean, variance, third, first = (np.concatenate([part[at] for part in parts]) for at in range(4))
+        return cls(mean, variance, third, first, np.concatenate(padded))
 
     @property
     def sd(self) -> float:
@@ -66,11 +66,8 @@ class Counts(NamedTuple):
 
     def quantile(self, share: float) -> int:
         """The least count that is enough with this chance."""
-        low, high = -1, int((self.mean + np.sqrt(self.variance / (1 - share))).max()) + 2
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self.cdf(middle) >= share - 1e-9 else (middle, high)
-        return high
+        ample = int((self.mean + np.sqrt(self.variance / (1 - share))).max()) + 2
+        return int(least_whole(lambda count: self.cdf(count) >= share - 1e-9, -1, ample))
 
 
 def coarseness(new: Array) -> Array:

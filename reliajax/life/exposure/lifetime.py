@@ -8,7 +8,8 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.distributions import Lifetime
-from .schedule import Schedule, gauss_rule
+from reliajax.numerics import gauss_legendre
+from .schedule import Schedule
 
 # A stress that no unit reached must not overflow, as its derivatives would then spoil the others'.
 _LARGEST_LOG_PACE = 300.0
@@ -29,7 +30,7 @@ def _bounded(log_pace: Array) -> Array:
 
 def _mean_pace(log_pace: Array, share: Array) -> Array:
     """Over the first `share` of a piece."""
-    nodes, weights = gauss_rule(log_pace.shape[-1])
+    nodes, weights = gauss_legendre(log_pace.shape[-1])
     paces = jnp.exp(_bounded(_polynomial(log_pace[..., None, :], share[..., None] * nodes)))
     return (paces * weights).sum(axis=-1)
 

@@ -13,16 +13,11 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.errors import DataError
+from reliajax.numerics import gauss_legendre
 
 RAMP_NODES = 8
 _TOLERANCE, _MOST_HALVINGS, _FEWEST_PIECES = 1e-8, 26, 3.9
 _MOST_CELLS = 20_000_000
-
-
-def gauss_rule(size: int) -> tuple[Array, Array]:
-    """Nodes and weights on the range from 0 to 1."""
-    nodes, weights = np.polynomial.legendre.leggauss(size)
-    return (nodes + 1) / 2, weights / 2
 
 
 class Pieces(NamedTuple):
@@ -71,7 +66,7 @@ class Schedule:
 
 
 def _fitted(pieces: Pieces, matrix_at: MatrixAt, size: int) -> Array:
-    nodes = gauss_rule(size)[0]
+    nodes = gauss_legendre(size)[0]
     return np.linalg.inv(np.vander(2 * nodes - 1)) @ matrix_at(pieces, nodes)
 
 

@@ -122,7 +122,7 @@ def _draw_bound(bound: Any, label: str, ax: Any) -> None:
     ages = np.linspace(0, 2 * oldest, 200)
     lower = bound.reliability(ages)["lower"]
     ax.plot(ages, lower, color=plotting.FIT, label=f"{100 * bound.level:g}% lower bound, for shape {bound.shape:g}")
-    ax.fill_between(ages, lower, 1, color=plotting.FIT, alpha=plotting.BAND_ALPHA, linewidth=0)
+    plotting.draw_band(ax, ages, lower, 1)
     ax.axvline(oldest, color="0.35", linestyle=":", label="The oldest unit")
     ax.set(xlim=(0, 2 * oldest), xlabel=plotting.literal(label), ylabel="Reliability")
     ax.legend(loc="lower left")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliajax.inference.intervals.request import Request
-from reliajax.plotting import BAND_ALPHA, add_legend, axes, colour, literal, time_label
+from reliajax.plotting import add_legend, axes, colour, draw_band, literal, time_label
 from reliajax.plotting.log_axis import tick_text
 from .positions import Positions, distinguishable
 
@@ -30,9 +30,9 @@ def plot_steps(curve: Any, ax: Any, request: Request | None, label: Any, color: 
         ages = np.unique(np.r_[span, curve.corners()])
         ages = ages[distinguishable(ages, np.r_[0.0, after][np.searchsorted(steps.end, ages, "right")])]
         answer = curve.answer_at((ages[1:] + ages[:-1]) / 2, request)
-        edges = [np.r_[end, end[-1:]] for end in (answer.lower, answer.upper)]
+        lower, upper = [np.r_[end, end[-1:]] for end in (answer.lower, answer.upper)]
         text = f"{request.title} bounds (pointwise)"
-        ax.fill_between(ages, *edges, step="post", color=color, alpha=BAND_ALPHA, linewidth=0, label=text)
+        draw_band(ax, ages, lower, upper, text, color, step="post")
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.set_ylabel("Reliability" + (f", given survival to {tick_text(span[0])}" if span[0] > 0 else ""))
     add_legend(ax)

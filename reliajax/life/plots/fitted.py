@@ -13,7 +13,7 @@ from reliajax.life.likelihood.simulation import age_kernel
 from reliajax.life.nonparametric.plots import draw_steps
 from reliajax.life.nonparametric.positions import curves, positions, residuals
 from reliajax.life.nonparametric.steps import Spans
-from reliajax.plotting import BAND_ALPHA, DATA, axes, colour, literal
+from reliajax.plotting import DATA, axes, colour, draw_band, literal
 from reliajax.plotting.log_axis import log_axis, tick_text
 from .drawing import draw_points, finish, show_percents, widen
 from .levels import Level, band, levels_of, lives_of, quick_method
@@ -99,7 +99,7 @@ def _draw_fit(ax: Any, fit: Any, level: Level, style: Style, view: tuple[float, 
         # The share failed never falls, so neither need its bounds. Wald's would flare just above a threshold.
         edges = [np.maximum.accumulate(edges[0]), np.minimum.accumulate(edges[1][::-1])[::-1]]
     text = f"{answer.request.title.replace('wald', 'Wald')} band (pointwise)"
-    ax.fill_between(ages[alive], *map(shown, edges), color=color, alpha=BAND_ALPHA, linewidth=0, label=text)
+    draw_band(ax, ages[alive], shown(edges[0]), shown(edges[1]), text, color)
     return shown(own)
 
 

@@ -10,7 +10,7 @@ from reliajax.formulas.formula import Factor, parse
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of
 from reliajax.life.likelihood.quantities import percents
-from reliajax.plotting import BAND_ALPHA, DATA, add_legend, axes, colour, literal, time_label
+from reliajax.plotting import DATA, add_legend, axes, colour, draw_band, literal, time_label
 from reliajax.plotting.log_axis import log_axis
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
@@ -142,7 +142,7 @@ def plot_stress(result: Any, ax: Any, stress: str | None, at: Any, percent: Any,
         ratios = np.log(np.clip(bounds[["lower", "upper"]].to_numpy() / curves[0, knots, None], 1e-30, 1e30))
         ends = curves[0] * np.exp(PchipInterpolator(knots, ratios)(np.arange(len(grid)))).T
         text = f"{bounds.columns.name.replace('wald', 'Wald')} band on B{percent[0]:g} (pointwise)"
-        ax.fill_between(grid, *ends, color=colors[0], alpha=BAND_ALPHA, linewidth=0, label=text)
+        draw_band(ax, grid, ends[0], ends[1], text, colors[0])
         limits = np.clip(ends.min(), limits[0] / 10, limits[0]), np.clip(ends.max(), limits[1], limits[1] * 10)
     notes = ["Each age is converted to the unit's last stress"] * (result.tested_data is not result.bound_data)
     if held:

@@ -7,7 +7,7 @@ from scipy.special import chdtri
 
 from reliajax.arrays import float64
 from reliajax.inference.intervals.ridge import highest
-from reliajax.plotting import BAND_ALPHA, DATA, FIT, axes, literal
+from reliajax.plotting import DATA, FIT, axes, draw_band, literal
 from reliajax.results.display import rounded
 
 _POINTS = 81
@@ -25,9 +25,7 @@ def plot_q(fit: Any, ax: Any, level: float) -> Any:
         )
     ax, bounds = axes(ax), f"{100 * level:g}% profile bounds: {rounded(lower)} to {rounded(upper)}"
     ax.plot(q, height, color=FIT, gid="fit", label="Profile likelihood")
-    ax.fill_between(
-        q, height, where=(lower <= q) & (q <= upper), color=FIT, alpha=BAND_ALPHA, linewidth=0, label=bounds
-    )
+    draw_band(ax, q, 0, np.where((lower <= q) & (q <= upper), height, np.nan), bounds)
     ax.axhline(np.exp(-chdtri(1, 1 - level) / 2), color="0.45", linestyle="--", linewidth=0.9)
     ax.plot(best, 1, "o", color=DATA, markersize=4, clip_on=False, label=f"Estimate: {rounded(best)}")
     ax.set(xlabel="q (0 is as good as new, and 1 as bad as old)", xlim=(-0.01, 1.01))

@@ -13,6 +13,7 @@ from reliajax.inference.intervals.request import Request
 from reliajax.inference.intervals.targets import Target
 from reliajax.inference.solver.batch import Surfaces
 from reliajax.inference.solver.maxima import Maxima
+from reliajax.numerics import bisect_on_host
 from reliajax.tables.rows import Rows
 from .slab import SetMaxima, Slab
 
@@ -31,11 +32,8 @@ def _limits(slab: Slab, level: float) -> tuple[Array, Array]:
         return surfaces(z_at(stretched)[None], np.arange(total))[0] > np.log1p(-level)
 
     above, below = (is_plausible(np.full(total, end)) for end in (reach, -reach))
-    inside = np.where(above, reach, -reach)
-    outside = -inside
-    for _ in range(_HALVINGS):
-        plausible = is_plausible(middle := (inside + outside) / 2)
-        inside, outside = np.where(plausible, middle, inside), np.where(plausible, outside, middle)
+    end = np.where(above, reach, -reach)
+    inside = bisect_on_host(is_plausible, end, -end, _HALVINGS).short
     bound = np.where(above != below, z_at(inside), np.nan)
     return bound, np.clip(bound + np.where(above, 0.1, -0.1) * np.maximum(np.abs(bound), 1), box.lower, box.upper)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliajax.checks import check_choice
-from reliajax.plotting import BAND_ALPHA, DATA, FIT, OTHER, axes, literal
+from reliajax.plotting import DATA, FIT, OTHER, axes, draw_band, literal
 from reliajax.plotting.log_axis import log_axis_if_wide
 
 
@@ -25,9 +25,7 @@ def _curve(study: Any, name: str, ax: Any) -> None:
     gain, margin = table[f"efficiency_{name}"].to_numpy(), 1.96 * table[f"se_{name}"].to_numpy()
     if ends := study.helpful[name]:
         ax.axvspan(*ends, color="0.5", alpha=0.12, lw=0, label=f"helps: {ends[0]:.3g} to {ends[1]:.3g}")
-    ax.fill_between(
-        guess, gain - margin, gain + margin, color=FIT, alpha=BAND_ALPHA, lw=0, label="95% simulation error"
-    )
+    draw_band(ax, guess, gain - margin, gain + margin, "95% simulation error")
     ax.plot(guess, gain, ".-", color=FIT)
     ax.axhline(1, color=DATA, lw=0.8)
     ax.axvline(study.truth[name], color=OTHER, ls="--", lw=1, label=f"truth: {study.truth[name]:.3g}")

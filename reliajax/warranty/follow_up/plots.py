@@ -30,10 +30,7 @@ def plot_follow_ups(fit: Any, ax: Any, level: float, method: str) -> Any:
     failed = 1 - fit.reliability(miles, level=level, method=method)
     ax = plotting.axes(ax)
     ax.plot(miles, failed["estimate"], color=plotting.FIT, label=plotting.literal(f"{fit.model.life.__name__} fit"))
-    ax.fill_between(
-        miles, failed["upper"], failed["lower"], color=plotting.FIT, alpha=plotting.BAND_ALPHA, linewidth=0,
-        label=f"{failed.columns.name} bounds",
-    )  # fmt: skip
+    plotting.draw_band(ax, miles, failed["upper"], failed["lower"], f"{failed.columns.name} bounds")
     if replies or not silent:
         at, share = weighted_estimate(data)
         share = np.r_[0, share]

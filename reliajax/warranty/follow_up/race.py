@@ -16,6 +16,7 @@ from numpy.polynomial import legendre
 from reliajax.arrays import Array
 from reliajax.distributions import Lifetime
 from reliajax.distributions.logspace import log1mexp
+from reliajax.numerics import gauss_lobatto
 
 _ORDER = 13
 _SPLITS = 16
@@ -23,20 +24,10 @@ _SPLITS = 16
 _LADDER = np.array([-12.0, np.log(np.log(2)), np.log(30)])
 _DEPTH = 30.0
 _REACH = 700.0
-
-
-def _lobatto(order: int) -> tuple[Array, Array, Array]:
-    """Nodes and weights on (0, 1), and the rows that give the two highest Legendre coefficients.
-
-    The nodes include the ends, so that no cliff can hide between a panel's last node and its edge.
-    """
-    last = legendre.Legendre.basis(order - 1)
-    nodes = np.r_[-1, np.sort(last.deriv().roots().real), 1]
-    weights = 1 / (order * (order - 1) * last(nodes) ** 2)
-    return (nodes + 1) / 2, weights, np.linalg.inv(legendre.legvander(nodes, order - 1))[-2:]
-
-
-_NODES, _WEIGHTS, _ROUGHNESS = _lobatto(_ORDER)
+# The nodes include the ends, so that no cliff can hide between a panel's last node and its edge.
+_NODES, _WEIGHTS = gauss_lobatto(_ORDER)
+# The rows that give the two highest Legendre coefficients.
+_ROUGHNESS = np.linalg.inv(legendre.legvander(2 * _NODES - 1, _ORDER - 1))[-2:]
 
 
 class Mesh(NamedTuple):
