@@ -116,7 +116,7 @@ def fit_many(
         and NaN for every figure.
     """
     keys = _keys(by)
-    if getattr(as_model(model), "fits_apart", False):
+    if as_model(model).fits_apart:
         from reliajax.results.fleet.apart import each_apart
 
         return each_apart(model, data, keys, fixed, progress=progress)[0]

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,8 @@ import numpy as np
 
 from reliajax.api import as_model
 from reliajax.arrays import float64
-from reliajax.errors import DataError, FitError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError, FitError
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import prepare_padded
 from reliajax.results.fit import fit_model
@@ -85,5 +85,6 @@ def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
     if difference and (model is not None or result is None):
         raise DataError(f"This is not the model that {path.name} was fitted with: {difference}.")
     if difference:
-        warnings.warn(f"This release fits {path.name} differently: {difference}.", ReliabilityWarning, stacklevel=3)
+        figures = {"file": path.name, "difference": difference}
+        warn(Caution("fitted differently", "This release fits {file} differently: {difference}.", figures))
     return result

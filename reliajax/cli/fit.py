@@ -126,7 +126,7 @@ def _conditions(pairs: list[tuple[str, str]] | None, model: Any, data: Any) -> d
     if not pairs:
         return None
     at: dict[str, list[Any]] = {}
-    columns = model.columns_beside(data) if hasattr(model, "columns_beside") else data.columns
+    columns = model.columns_beside(data)
     for name, text in pairs:
         numeric = name in model.covariates and columns[name].dtype.kind in "fiu"
         try:

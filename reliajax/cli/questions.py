@@ -3,9 +3,10 @@
 import argparse
 import functools
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
+
+from reliajax.cautions import Caution, warn
 
 
 def _number(meaning: str, is_allowed: Callable[[float], bool]) -> Callable[[str], float]:
@@ -77,7 +78,7 @@ def _each_row(result: Any, frame: Any) -> dict[str, Any]:
     if result.kind != "fleet":
         return {name: frame.loc[[name]] for name in frame.index}
     for group, reason in frame.attrs["reasons"].items():
-        warnings.warn(f"The group {group!r} has no projection. {reason}", stacklevel=1)
+        warn(Caution("no answer", "The group {group!r} has no projection. {why}", {"group": group, "why": reason}))
     names = frame.index.get_level_values(-1).dropna().unique()
     return {name: frame.xs(name, level=-1).reindex(result.group_index) for name in names}
 

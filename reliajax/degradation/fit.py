@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from reliajax.arrays import Array, float64
+from reliajax.cautions import Caution
 from reliajax.formulas.groups import GROUP_CODE
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
@@ -97,15 +98,14 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
 
         return plot_fit(self, ax, kind, at, level, method)
 
-    def edge_notes(self) -> list[str]:
-        ties = getattr(self.problem.model, "correlations", [])
-        return [
-            f"{name} is estimated at {self.params[name]:.0f}, the edge of its range: the data show fewer ways in which "
-            "units differ than the model allows."
-            if (name := note.partition(" is at the edge")[0]) in ties
-            else note
-            for note in super().edge_notes()
-        ]
+    def edge_caution(self, label: str) -> Caution:
+        if label not in getattr(self.problem.model, "correlations", []):
+            return super().edge_caution(label)
+        words = (
+            "{name} is estimated at {value:.0f}, the edge of its range: the data show fewer ways in which units differ "
+            "than the model allows."
+        )
+        return Caution("edge", words, {"name": label, "value": self.params[label]})
 
     def remarks(self) -> list[str]:
         model, left_out, remarks = self.problem.model, len(self.data) - len(self.bound_data), []
@@ -124,15 +124,15 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
             remarks.append("Questions are about a new unit; .groups answers for each one that was read.")
         return remarks
 
-    def _of_ends(self) -> list[str]:
+    def _of_ends(self) -> list[Caution]:
         words = "are past the threshold when new", "never reach the threshold"
         return [
-            f"By this fit, {rounded(100 * share)}% of units {what}."
+            Caution("ends", "By this fit, {percent}% of units {what}.", {"percent": rounded(100 * share), "what": what})
             for share, what in zip(self.end_shares, words, strict=True)
             if share >= FEW
         ]
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         return [*super().cautions(), *self._of_ends(), *self.doubts]
 
     @functools.cached_property
@@ -158,7 +158,7 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
             if reached
             else "No unit has read past the threshold, so the life rests on the model's shape beyond the readings."
         )
-        return sentences + self._of_ends()
+        return [*sentences, *map(str, self._of_ends())]
 
     def key_figures(self, level: float, method: str, at: Any) -> list[tuple[Any, list[str]]]:
         model, figures = self.problem.model, []

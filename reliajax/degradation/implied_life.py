@@ -5,13 +5,12 @@ nothing. While such units are very few, the mean and the costs of the long run t
 """
 
 import functools
-import warnings
 from typing import Any
 
 import numpy as np
 
 from reliajax.arrays import Array, float64
-from reliajax.errors import ReliabilityWarning
+from reliajax.cautions import Caution, warn
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.intervals.targets import Quantity
@@ -74,8 +73,8 @@ class ImpliedLife(Result):
         return float(1 - lasting[0]), float(lasting[1])
 
     def _warn_of_endless(self, cure: str) -> None:
-        message = f"{rounded(100 * self.end_shares[1])}% of units never reach the threshold, so {cure}"
-        warnings.warn(message, ReliabilityWarning, stacklevel=2)
+        figures = {"percent": rounded(100 * self.end_shares[1]), "cure": cure}
+        warn(Caution("endless", "{percent}% of units never reach the threshold, so {cure}", figures))
 
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Any = None) -> Answer:
         if isinstance(quantity, MeanLife | LongRun) and self.end_shares[1] > _NONE:

@@ -24,7 +24,7 @@ def fit_report(
 ) -> Report:
     """`figures` is the frame of `key_figures`, or None."""
     (title, *_, likelihood), parameters, notes = fit.parts(level=level, method=method)
-    remarks, cautions = fit.remarks(), fit.cautions()
+    remarks, cautions = fit.remarks(), list(map(str, fit.cautions()))
     bounds = [f"Bounds, {note}" for note in notes[len(remarks + cautions) :]]
     sections = [Section("Estimates", [title], parameters, [likelihood, *remarks])]
     if figures is not None and len(figures):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from reliajax.cautions import Caution
 from reliajax.names import Listed
 from .content import Plot, Section
 
@@ -20,7 +21,7 @@ class Findings(Listed):
         """What the estimates show, for under their table."""
         return []
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """What to know before trusting them."""
         return []
 

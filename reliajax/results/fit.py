@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from reliajax.arrays import Array, float64
+from reliajax.cautions import Caution
 from reliajax.checks import check_choice, check_level
 from reliajax.inference.compiled import next_analysis
 from reliajax.inference.intervals import bootstrap, methods
@@ -33,6 +34,11 @@ from .saving.document import save_fit
 
 # With fewer failures than this, "auto" calibrates the profile interval.
 FEW_FAILURES = 50
+_SPIKE = Caution(
+    "spike",
+    "The likelihood has a spike, where a spread shrinks onto a few values. "
+    "This is the highest proper maximum found from several starts.",
+)
 
 
 def fit_model(model: Model, data: Any, fixed: Mapping[str, Any] | None, design: Any = None, start: Any = None) -> Any:
@@ -58,7 +64,7 @@ class Fit(Findings, Result):
     unasked_batch = bootstrap.REPLICATES  # replicates that "auto" draws come in multiples of this
     unlisted = (
         "methods unasked_batch maximum labelled replicates refit target derived "
-        "target_bounds has_few_failures why_not_nested quick_twin edge_notes"
+        "target_bounds has_few_failures why_not_nested quick_twin edge_caution"
     )
 
     def __init__(self, model: Model, data: Any, bound_data: Any, maximum: Maximum, design: Any = None) -> None:
@@ -298,28 +304,23 @@ class Fit(Findings, Result):
         names = [name for name, _ in self.problem.deterministics]
         return [f"The model also has {', '.join(names)}; ask as in estimate({names[0]!r})."] if names else []
 
-    def edge_notes(self) -> list[str]:
-        on_edge = [label for label, se in zip(self.problem.labels, self.maximum.se, strict=True) if np.isnan(se)]
-        return [f"{label} is at the edge of its range, so it has no standard error." for label in on_edge]
+    def edge_caution(self, label: str) -> Caution:
+        return Caution("edge", "{name} is at the edge of its range, so it has no standard error.", {"name": label})
 
-    def cautions(self) -> list[str]:
-        cautions = [*self.problem.model.cautions, *self.edge_notes(), *filter(None, [self.maximum.doubt])]
+    def cautions(self) -> list[Caution]:
+        on_edge = [label for label, se in zip(self.problem.labels, self.maximum.se, strict=True) if np.isnan(se)]
+        cautions = [*self.problem.model.cautions, *map(self.edge_caution, on_edge), *filter(None, [self.maximum.doubt])]
         if self.maximum.beside_spike:
-            cautions.append(
-                "The likelihood has a spike, where a spread shrinks onto a few values. "
-                "This is the highest proper maximum found from several starts."
-            )
-        tallies = [
-            answer.tally for answer in self._answers.values() if answer.tally.failed > MANY_LOST * answer.tally.drawn
-        ]
-        return cautions + [
-            f"{each.failed:,} of {each.drawn:,} simulated data sets had no maximum, so the bounds are rough."
-            for each in tallies[:1]
-        ]
+            cautions.append(_SPIKE)
+        for tally in (answer.tally for answer in self._answers.values()):
+            if tally.failed > MANY_LOST * tally.drawn:
+                return [*cautions, tally.caution("So the bounds are rough.")]
+        return cautions
 
     def compared(self, level: float, method: str) -> tuple[Any, list[str], list[str]]:
         rows = self.summary(level=level, method=method)
-        return rows, [], [" ".join([f"{', '.join(dict.fromkeys(rows['method']))} bounds.", *self.cautions()])]
+        said = [f"{', '.join(dict.fromkeys(rows['method']))} bounds.", *map(str, self.cautions())]
+        return rows, [], [" ".join(said)]
 
     def parts(self, **options: Any) -> tuple[list[str], Any, list[str]]:
         table = self.summary(**options)
@@ -330,4 +331,4 @@ class Fit(Findings, Result):
         )
         height = f"log-likelihood {number(self.loglik)}, AIC {number(self.aic)}, BIC {number(self.bic)} ({self.status})"
         how = [f"{text}." for text in dict.fromkeys(table.attrs["descriptions"].values())]
-        return [self.title, size, height], table, self.remarks() + self.cautions() + how
+        return [self.title, size, height], table, [*self.remarks(), *map(str, self.cautions()), *how]

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from reliajax.cautions import Caution
 from reliajax.errors import FitError
 from reliajax.tables.rows import Rows
 from .display import Display
@@ -27,13 +28,17 @@ def _row(fit: Any, units: float) -> dict[str, Any]:
 def _note(fit: Any, warned: str) -> str:
     """`warned` has the warnings that fitting gave."""
     same = fit.ranking_note()
-    cautions = [each for each in fit.cautions() if each not in warned and not (same and each in fit.edge_notes())]
+    cautions = [
+        str(each)
+        for each in fit.cautions()
+        if str(each) not in warned and not (same and isinstance(each, Caution) and each.kind == "edge")
+    ]
     return " ".join(filter(None, [same, warned, *cautions]))
 
 
 def _explained(model: Any) -> frozenset[str]:
     """The column that names the groups of random effects is given, and not explained."""
-    return frozenset(model.explains) - {getattr(model, "grouping", None)}
+    return frozenset(model.explains) - {model.grouping}
 
 
 def _check_comparable(fits: dict[str, Any]) -> None:

@@ -57,7 +57,7 @@ def test_stands_that_do_not_differ(reference):
     fit = rj.fit(rj.Life(rj.Weibull, formula="volts + celsius + (1 | stand)"), frame)
     close([*fit.params.values(), fit.loglik], [13.4070, -0.00591082, -0.0289047, 2.74869, 0, -244.242343])
     close(fit.interval("sd(stand)", method="profile"), [0, 0.321399])
-    assert fit.status == "boundary" and "estimated at 0" in fit.cautions()[0]
+    assert fit.status == "boundary" and "estimated at 0" in str(fit.cautions()[0])
 
 
 def test_neither_unit_nor_order_nor_counts_matter(fit, lots):

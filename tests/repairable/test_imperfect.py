@@ -67,7 +67,7 @@ def test_the_highest_of_several_peaks_is_found_and_the_bounds_take_in_the_others
         (q, heights), (lower, upper) = kijima.scan(frame, kind), fit.interval("q", method="profile")
         inside = q[heights > fit.loglik - CUT]
         assert fit.loglik >= heights.max() - 1e-6 and lower <= inside.min() + 1e-11 and inside.max() <= upper
-        several += any("another peak" in each for each in fit.cautions())
+        several += any(each.kind == "other peak" for each in fit.cautions())
     assert several >= 3
     table = pd.concat(frame.assign(site=at) for at, frame in enumerate(frames))
     many = rj.fit_many(rj.ImperfectRepair(kind=kind), table, by="site")
@@ -115,7 +115,7 @@ def test_counts_are_rows(frame):
     rows = rj.fit(MODEL, pd.concat([frame, extra]))
     counted = pd.concat([frame.assign(count=1 + (frame.index == 1)), extra[:1].assign(count=3)])
     assert rj.fit(MODEL, counted).params == pytest.approx(rows.params)
-    assert "2 repairs share their age" in " ".join(rows.cautions())
+    assert "2 repairs share their age" in " ".join(map(str, rows.cautions()))
 
 
 @pytest.mark.parametrize("kind", [1, pytest.param(2, marks=pytest.mark.slow)])

@@ -1,14 +1,14 @@
 """What is asked of an interval, and what comes back, whatever the method."""
 
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution, warn
 from reliajax.checks import check_choice, check_level
-from reliajax.errors import FitError, ReliabilityWarning
+from reliajax.errors import FitError
 
 METHODS = ("auto", "wald", "profile", "r*", "bootstrap", "calibrated")
 SIDES = ("both", "lower", "upper")
@@ -63,18 +63,19 @@ class Tally(NamedTuple):
     def of(cls, found: Array) -> Self:
         return cls(len(found), int((~found).sum()))
 
-    @property
-    def _said(self) -> str:
-        return f"{self.failed:,} of {self.drawn:,} simulated data sets had no maximum"
+    def caution(self, advice: str) -> Caution:
+        words = "{failed:,} of {drawn:,} simulated data sets had no maximum. {advice}"
+        return Caution("lost replicates", words, self._asdict() | {"advice": advice})
 
     def warn_if_many(self, advice: str) -> None:
         if self.failed > MANY_LOST * self.drawn:
-            warnings.warn(f"{self._said}. {advice}", ReliabilityWarning, stacklevel=3)
+            warn(self.caution(advice))
 
     def checked(self, if_too_few: str, if_few: str) -> Self:
         """Refuse if nearly all were lost, and warn if many were. Each message ends with its cure."""
         if self.failed > 0.9 * self.drawn:
-            raise FitError(f"{self._said}, which leaves too few to {if_too_few}")
+            lost = f"{self.failed:,} of {self.drawn:,} simulated data sets had no maximum"
+            raise FitError(f"{lost}, which leaves too few to {if_too_few}")
         self.warn_if_many(if_few)
         return self
 

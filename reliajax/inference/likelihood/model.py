@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution
 from reliajax.tables.options import DEFAULTS, ReadOptions
 from .coordinates import Site
 
@@ -25,8 +26,15 @@ class Model:
     starts_are_peaks = False
     # Whether it mixes components that could take each other's place.
     has_components = False
+    # Whether some of its units never fail.
+    has_durables: ClassVar[bool] = False
+    # Whether what gets compiled depends on each data set, so that a fleet's groups cannot be fitted in batches.
+    fits_apart = False
+    # With random effects: whether every group has as many rows, and whether it gives a new group's life itself.
+    has_full_groups = False
+    averages_new_groups = False
     # What binding it to the data showed that a user should know. Each was given as a warning.
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     # Once it is bound: the sites that are random effects, the parameters at whose 0 they vanish, and the
     # deterministic sites that depend on them.
     random: Any = ()
@@ -45,6 +53,20 @@ class Model:
     def bind(self, data: Any) -> tuple["Model", Any]:
         """The model to compile, once it has seen the data, and only as much of them as it reads."""
         return self, data.bare()
+
+    def columns_beside(self, data: Any) -> dict[str, Array]:
+        """The columns that its formulas may read."""
+        return data.columns
+
+    @property
+    def grouping(self) -> str | None:
+        """The column that names the groups of random effects."""
+        return None
+
+    @property
+    def has_normal_scores(self) -> bool:
+        """With random effects, whether a group's scores are exactly normal given its data."""
+        return False
 
     def owners(self, data: Any) -> Array | None:
         """With random effects, the group of each term of the likelihood. None leaves the engine to trace them."""

@@ -8,7 +8,6 @@ failures. With no censoring that is the Anderson-Darling statistic.
 """
 
 import numbers
-import warnings
 from typing import Any
 
 import jax
@@ -16,7 +15,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.errors import FitError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import FitError
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.simulation import CannotSimulate
 from reliajax.inference.likelihood.problem import Inputs, Problem
@@ -140,12 +140,11 @@ def goodness_of_fit(fit: Any, replicates: int, seed: int) -> TestResult:
     else:
         verdict = "At the 5% level, the data do not follow this model. Its plot shows where they depart."
         if (tied := _tied_share(fit.bound_data)) > 0.25:
-            warnings.warn(
-                f"{tied:.0%} of the failures repeat another's time, and rounding alone can fail this test. If the "
-                "times were rounded or found at inspections, give them as intervals.",
-                ReliabilityWarning,
-                stacklevel=4,
+            words = (
+                "{tied:.0%} of the failures repeat another's time, and rounding alone can fail this test. If the "
+                "times were rounded or found at inspections, give them as intervals."
             )
+            warn(Caution("ties", words, {"tied": tied}))
     method = (
         f"Anderson-Darling statistic for censored data, against {replicates:,} simulated and refitted data sets "
         f"({replicates - len(simulated):,} had no maximum; seed {seed}), assuming {fit.simulator}"

@@ -4,6 +4,7 @@ import functools
 from typing import Any
 
 from reliajax.arrays import float64
+from reliajax.cautions import Caution
 from reliajax.distributions import Chen
 from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.sharp_ends import has_free_q
@@ -32,9 +33,11 @@ class LifeFit(LifeQuestions, Fit):
         # Simulated data often give q no maximum, which leaves nothing sound to calibrate on.
         return not self._has_free_q and super().has_few_failures()
 
-    def cautions(self) -> list[str]:
-        is_rough = self._has_free_q and super().has_few_failures()
-        return super().cautions() + ["So few failures hardly tell q, and the bounds are only rough."] * is_rough
+    def cautions(self) -> list[Caution]:
+        notes = super().cautions()
+        if self._has_free_q and super().has_few_failures():
+            notes.append(Caution("rough", "So few failures hardly tell q, and the bounds are only rough."))
+        return notes
 
     @functools.cached_property
     @float64
@@ -90,7 +93,7 @@ class LifeFit(LifeQuestions, Fit):
 
     def key_figures(self, level: float, method: str, at: Any) -> list[tuple[Any, list[str]]]:
         """With a formula, the lives are those `at` the conditions."""
-        defective, figures = getattr(self.stated_model, "has_durables", False), []
+        defective, figures = self.stated_model.has_durables, []
         if defective and "p" not in self.fixed:
             figures.append((self.defectives(level=level, method=method), ["defective units"]))
         for percent in (1, 10, 50) if at or not self.stated_model.covariates else ():

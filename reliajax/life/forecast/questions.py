@@ -2,13 +2,13 @@
 
 import math
 import numbers
-import warnings
 from typing import Any
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.errors import DataError, FitError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError, FitError
 from reliajax.inference.intervals.request import Request
 from reliajax.life.data import calendar as calendar
 from reliajax.life.data.life_data import LifeData
@@ -225,19 +225,18 @@ def _warn_if_none_at_risk(groups: Groups, horizon: float) -> None:
             f"the youngest is {groups.age.min():g} old, and none counts after the age of {groups.end.max():g}. "
             "Check that the warranty is in the unit of the ages"
         )
-    warnings.warn(f"No unit is at risk, so no failures are expected: {why}.", ReliabilityWarning, stacklevel=2)
+    warn(Caution("none at risk", "No unit is at risk, so no failures are expected: {why}.", {"why": why}))
 
 
 def _warn_of_unseen_ages(data: LifeData, warranty: float) -> None:
     """Returns are seldom recorded after the warranty, and a fit that counts those ages as survived is too kind."""
     beyond = (calendar.last_seen(data) > warranty) & (data.count > 0)
     if calendar.LOT_AGE in data.columns and beyond.any() and not data.failed[beyond].any():
-        warnings.warn(
-            f"Some lots are past the warranty of {warranty:g} and have no returns after it, which the fit took as no "
-            "failures. If such returns are not recorded, give the warranty to rj.read_nevada too.",
-            ReliabilityWarning,
-            stacklevel=2,
+        words = (
+            "Some lots are past the warranty of {warranty:g} and have no returns after it, which the fit took as no "
+            "failures. If such returns are not recorded, give the warranty to rj.read_nevada too."
         )
+        warn(Caution("past warranty", words, {"warranty": warranty}))
 
 
 def _forecast(

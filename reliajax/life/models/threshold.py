@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpyro.distributions as dist
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.fits.life import LifeFit
 from reliajax.life.likelihood import existence
@@ -24,17 +25,18 @@ class ThresholdFit(LifeFit):
         # Simulated data often have only the spike, which leaves nothing sound to calibrate on.
         return "threshold" in self.fixed and super().has_few_failures()
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         notes = super().cautions()
         if "threshold" in self.fixed:
             return notes
-        notes.append(
+        spike = (
             "The likelihood can rise without limit as the threshold nears the first failure. "
             "This is the highest proper maximum away from that spike."
         )
-        return notes + ["With a shape of 2 or less, the standard errors and bounds are only rough."] * (
-            self.params.get("shape", 3) <= 2
-        )
+        notes.append(Caution("spike", spike))
+        if self.params.get("shape", 3) <= 2:
+            notes.append(Caution("rough", "With a shape of 2 or less, the standard errors and bounds are only rough."))
+        return notes
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from reliajax.arrays import float64
+from reliajax.cautions import Caution
 from reliajax.checks import check_choice
 from reliajax.distributions import Exponential, Gamma, Weibull
 from reliajax.errors import FitError
@@ -110,22 +111,25 @@ class ImperfectRepairFit(ImperfectRepairQuestions, Fit):
             return []
         return ["The fitted hazard falls with age, so a system that is made younger fails sooner."]
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         cautions, data = super().cautions(), self.bound_data
         for q, drop in self._rivals:
-            cautions.append(
-                f"The likelihood has another peak at q = {rounded(q)}, only {drop:.2g} lower in its log. Profile "
-                "bounds take in both, and Wald bounds do not."
+            words = (
+                "The likelihood has another peak at q = {q}, only {drop:.2g} lower in its log. Profile bounds take in "
+                "both, and Wald bounds do not."
             )
+            cautions.append(Caution("other peak", words, {"q": rounded(q), "drop": drop}))
         if tied := data.count[data.event & (data[SHARE] < 1)].sum():
-            cautions.append(
-                f"{tied:,.0f} repairs share their age with another of the same system. Each counts as a failure, "
-                "and together they make the system younger once."
+            words = (
+                "{tied:,.0f} repairs share their age with another of the same system. Each counts as a failure, and "
+                "together they make the system younger once."
             )
+            cautions.append(Caution("ties", words, {"tied": tied}))
         return cautions
 
     def ranking_note(self) -> str:
-        return "q = 1, so this is the power law." * (self.params["q"] == 1 and self.stated_model.family is Weibull)
+        is_power_law = self.params["q"] == 1 and self.stated_model.family is Weibull
+        return "q = 1, so this is the power law." if is_power_law else ""
 
     def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
         sentences = []

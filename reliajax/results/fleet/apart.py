@@ -41,7 +41,7 @@ def _row(result: Any) -> dict[str, Any]:
     if isinstance(result, Exception):
         return {"status": "no_maximum" if isinstance(result, FitError) else "bad_data", "reason": str(result)}
     if result.kind == "posterior":
-        status, reason = "doubtful" if result.doubts else "nuts", " ".join(result.doubts)
+        status, reason = "doubtful" if result.doubts else "nuts", " ".join(map(str, result.doubts))
         return result.params | {"ess": result.effective.min().round(), "status": status, "reason": reason}
     errors = {f"se_{name}": se for name, se in result.se.items()}
     return result.params | errors | {"loglik": result.loglik, "status": result.status, "reason": ""}

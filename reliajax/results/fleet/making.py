@@ -1,13 +1,13 @@
 """From a table to a fleet, on this machine or on a cluster."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from reliajax.errors import DataError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError
 from reliajax.inference.compiled import next_analysis
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.sampling.run import Sampling, check_options
@@ -58,7 +58,7 @@ class Recipe(NamedTuple):
 def make_fleet(model: Model, source: Any, keys: tuple[str, ...], recipe: Recipe) -> Any:
     if recipe.sampling:
         check_options(recipe.sampling)
-    if getattr(model, "fits_apart", False):
+    if model.fits_apart:
         return ApartFleet.of(model, *each_apart(model, source, keys, *recipe))
     where: Any
     if hasattr(source, "__dask_graph__"):
@@ -84,8 +84,6 @@ def make_fleet(model: Model, source: Any, keys: tuple[str, ...], recipe: Recipe)
     if recipe.sampling:
         fleet.sampler = recipe.sampler(slabs)
         if doubtful := int((table["status"] == "doubtful").sum()):
-            message = (
-                f"The draws of {doubtful:,} of the {len(table):,} groups are doubtful. The fleet's table says why."
-            )
-            warnings.warn(message, ReliabilityWarning, stacklevel=4)
+            words = "The draws of {doubtful:,} of the {groups:,} groups are doubtful. The fleet's table says why."
+            warn(Caution("doubtful draws", words, {"doubtful": doubtful, "groups": len(table)}))
     return fleet

@@ -82,7 +82,7 @@ class Sampler(NamedTuple):
         r_hat, effective = convergence.diagnose(chains.values)
         doubts = convergence.doubts(slab.problem.labels, r_hat, effective, chains.statistics["diverging"])
         drawn.z[at], drawn.effective[at] = chains.z.reshape(drawn.z.shape[1:]), effective.min()
-        drawn.status[at], drawn.reasons[at] = 2 if doubts else 1, " ".join(doubts)
+        drawn.status[at], drawn.reasons[at] = 2 if doubts else 1, " ".join(map(str, doubts))
 
 
 @dataclass(frozen=True)

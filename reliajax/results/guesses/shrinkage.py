@@ -184,7 +184,7 @@ class Shrunk(Display):
         rows = self.summary().rename(columns={"shrunk": "estimate"})
         guessed = rows["guess"].notna()
         rows = rows.assign(trust=np.where(guessed, 1 - self.k, np.nan), conflict=guessed & self._rejected)
-        cautions = self.fit.cautions()
+        cautions = list(map(str, self.fit.cautions()))
         return (rows, [self._verdict()], cautions) if self._rejected else (rows, [], [self._verdict(), *cautions])
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
@@ -196,7 +196,7 @@ class Shrunk(Display):
         return (
             [f"Shrinkage estimate of {self.fit.title}"],
             self.summary(),
-            [self._verdict(), *self.fit.cautions(), method],
+            [self._verdict(), *map(str, self.fit.cautions()), method],
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from reliajax.arrays import Array, float64
+from reliajax.cautions import Caution
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Target
@@ -141,14 +142,14 @@ class PooledFit(Pooled, Fit):
         z = shared_draws(self.maximum, total, widening, rng)
         return Draws(z, None, "pooled", f"{total} draws of the shared parameters from their likelihood")
 
-    def edge_notes(self) -> list[str]:
-        none = [name for name in self.problem.model.spreads if name not in self.fixed and not np.any(self.params[name])]
-        notes = [note for note in super().edge_notes() if note.partition(" is at the edge")[0] not in none]
-        return notes + [
-            f"{name} is estimated at 0: the groups differ no more than chance would make them. Its upper bound says "
+    def edge_caution(self, label: str) -> Caution:
+        if label not in self.problem.model.spreads or np.any(self.params[label]):
+            return super().edge_caution(label)
+        words = (
+            "{name} is estimated at 0: the groups differ no more than chance would make them. Its upper bound says "
             "how much they still could."
-            for name in none
-        ]
+        )
+        return Caution("edge", words, {"name": label})
 
     def remarks(self) -> list[str]:
         name = self.group_index.name

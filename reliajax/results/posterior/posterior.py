@@ -3,7 +3,6 @@
 import functools
 import math
 import os
-import warnings
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -12,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array, float64
-from reliajax.errors import ReliabilityWarning
+from reliajax.cautions import warn
 from reliajax.inference.compiled import Fingerprinted, compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Named, Quantity, traced_function
@@ -21,7 +20,7 @@ from reliajax.inference.likelihood.prepare import prepare_padded
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.surface import in_blocks, rows_of
 from reliajax.inference.sampling import convergence
-from reliajax.inference.sampling.run import Run, Sampling, run_chains
+from reliajax.inference.sampling.run import Run, Sampling, check_options, run_chains
 from reliajax.inference.solver.maximum import Maximum
 from reliajax.inference.solver.node_check import refined
 from reliajax.results.answers import plain
@@ -46,14 +45,14 @@ def posterior_of(
     design: Any = None,
 ) -> Any:
     """Sample, and warn the caller of an entry point of any doubt about the chains."""
+    check_options(options)
     if problem.model.random and maximum is None:
         # The rule of quadrature is chosen where the likelihood is highest, as a fit's is.
         maximum = refined(Maximum(problem, inputs))
         problem = maximum.problem
     run = run_chains(problem, inputs, bound_data, options, maximum)
     result = Posterior.for_model(problem, bound_data)(model, data, bound_data, problem, inputs, run, design)
-    for doubt in result.doubts:
-        warnings.warn(doubt, ReliabilityWarning, stacklevel=4)
+    warn(*result.doubts)
     return result
 
 
@@ -246,7 +245,7 @@ class Posterior(Result):
         return conflicts(self)
 
     def _notes(self) -> list[str]:
-        notes = list(self.problem.model.cautions)
+        notes = list(map(str, self.problem.model.cautions))
         for name, words in self.priors.items():
             notes.append(
                 f"Prior of {name}: {words}{'' if name in (self.run.options.priors or ()) else ', from the model'}."
@@ -267,7 +266,7 @@ class Posterior(Result):
             for site in (site for site in self.problem.sites if site.name in values):
                 rows.loc[site.labels, column] = np.broadcast_to(values[site.name], site.shape).ravel()
         rows["conflict"] = rows.index.isin(list(self.conflicts))
-        notes = [f"medians and {100 * level:.6g}% credible bounds.", *self.doubts, *self._notes()]
+        notes = [f"medians and {100 * level:.6g}% credible bounds.", *map(str, self.doubts), *self._notes()]
         return rows, [f"{text[0].upper()}{text[1:]}." for text in self.conflicts.values()], [" ".join(notes)]
 
     def parts(self) -> tuple[list[str], Any, list[str]]:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from reliajax.arrays import Array, float64
+from reliajax.cautions import Caution
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.likelihood.problem import Inputs, Problem
@@ -68,11 +69,11 @@ class FollowUpFit(FollowUpQuestions, Fit):
         upper = betaincinv(replies + 1, silent, request.tails[-1]) if silent else 1.0
         return Answer.exact(self.params[label], [lower, upper], request, "binomial (Clopper-Pearson)", high=1.0)
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         notes = ["Assumed: life and usage are independent, and whether an owner replies does not depend on the usage."]
         if self.data.tally()[1] == 0 and any(label.startswith("usage_") for label in self.problem.labels):
             notes.append("With no replies, only the forms of the two families tell life from usage.")
-        return notes + super().cautions()
+        return [Caution("assumption", note) for note in notes] + super().cautions()
 
     def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
         _, replies, silent = self.data.tally()

@@ -1,11 +1,11 @@
 """What will the MTBF be once the delayed fixes are made, and how high could it go?"""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
-from reliajax.errors import DataError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.repairable.power_law import exact
 from reliajax.repairable.questions import RepairQuestions
@@ -31,13 +31,12 @@ def _check_is_one_test(result: Any) -> None:
 
 
 def _warn_of_doubts(result: Any, fixes: Fixes, modes: Delayed) -> None:
-    doubts = []
     if unused := [name for name in fixes.effectiveness if name not in modes.name]:
-        doubts.append(f"The fixes of {listed(unused)} are not used, as no failure awaits them. Check their names.")
+        words = "The fixes of {modes} are not used, as no failure awaits them. Check their names."
+        warn(Caution("unused fixes", words, {"modes": listed(unused)}))
     if modes.none_fixed_in_test and "shape" not in result.fixed:
-        doubts.append("No mode is BC, so nothing was fixed during the test. Crow's model then has fixed={'shape': 1}.")
-    for doubt in doubts:
-        warnings.warn(doubt, ReliabilityWarning, stacklevel=6)
+        words = "No mode is BC, so nothing was fixed during the test. Crow's model then has fixed={'shape': 1}."
+        warn(Caution("no fix in test", words))
 
 
 def _projected(result: Any, modes: Delayed, request: Request) -> Any:
