@@ -22,6 +22,7 @@ from reliajax.inference.likelihood.surface import in_blocks
 from reliajax.life.decisions.remaining import reliability_of
 from reliajax.life.likelihood.conditions import LIFE_MATRIX
 from reliajax.life.likelihood.quantities import BLife, Reliability, ages, lifetime_of, percents
+from reliajax.numerics import bisect
 from reliajax.results.pooling.groups import Groups, OneGroup
 from reliajax.results.pooling.pooled import Pooled
 from reliajax.results.result import Draws, Goal, Result, question
@@ -62,11 +63,11 @@ def _left(problem: Any, fixed: Params, z: Array, shares: Array, *by_unit: Array)
         # One that had most likely failed when last read is not taken to be working.
         wanted = jnp.log1p(-shares) + jnp.where(is_alive & (when_read > np.log(0.5)), so_far, 0.0)
 
-        def halve(step: Array, place: Array) -> Array:
-            short = log_sf(age + problem.model.span * jnp.exp(place)) > wanted
-            return place + jnp.where(short, _REACH, -_REACH) * 0.5 ** (step + 1)
+        def is_short(place: Array) -> Array:
+            return log_sf(age + problem.model.span * jnp.exp(place)) > wanted
 
-        place = jax.lax.fori_loop(0, _HALVINGS, halve, jnp.zeros(len(shares)))
+        reach = np.full(len(shares), _REACH)
+        place = bisect(is_short, -reach, reach, _HALVINGS).middle
         left = jnp.where(place > _REACH - 0.01, jnp.inf, problem.model.span * jnp.exp(place))
         return jnp.where(place < 0.01 - _REACH, 0.0, left)
 

@@ -8,6 +8,7 @@ from scipy.special import betainc, gammaincc, logsumexp
 
 from reliajax.arrays import Array
 from reliajax.inference.intervals.request import Answer, Request
+from reliajax.numerics import least_whole
 from reliajax.results.answers import frame_of
 from reliajax.results.result import Draws, Result
 from .data.recurrent_data import RecurrentData
@@ -52,14 +53,11 @@ class Predictive(NamedTuple):
         high = np.minimum(np.ceil(mean[:, [self.weight.argmax()]]), _LARGEST) + np.zeros_like(low)
         while (short := ~reaches(high) & (high < _LARGEST)).any():
             low, high = np.where(short, high, low), np.where(short, np.minimum(2 * high + 1, _LARGEST), high)
-        while (high - low > 1).any():
-            middle = np.floor((low + high + 1) / 2)
-            enough = reaches(middle)
-            low, high = np.where(enough | (middle == high), low, middle), np.where(enough, middle, high)
+        high = least_whole(reaches, low, high)
         return np.where(high < _LARGEST, high, np.inf)
 
 
-def _by_bisection(bounds_at: Callable[[Array], Array], total: int) -> Array:
+def _filled_in(bounds_at: Callable[[Array], Array], total: int) -> Array:
     """Whole-number bounds change seldom with age, so those between two equal neighbours are filled in."""
     known = np.unique(np.linspace(0, total - 1, 128).round().astype(int))
     values = bounds_at(known)
@@ -110,7 +108,7 @@ def forecast_frame(
 
     def of_each(horizon: float) -> tuple[Array, Array]:
         logs = np.concatenate([np.median(law.log_estimates(now[block], horizon), axis=1) for block in blocks])
-        ends = _by_bisection(lambda index: law.quantiles(law.log_means(now[index], horizon), request.tails), len(now))
+        ends = _filled_in(lambda index: law.quantiles(law.log_means(now[index], horizon), request.tails), len(now))
         return logs[which], ends[which]
 
     logs, ends = map(np.concatenate, zip(*map(of_each if by_system else in_total, horizons), strict=True))

@@ -71,8 +71,7 @@ class Replacement(Advice):
         costs, unplanned, label = self.curve(_PLOTTED)
         ax, (age, cost) = plotting.axes(ax), self["estimate"]
         ax.plot(costs.index, costs["estimate"], color=plotting.FIT, label="Planned replacement")
-        band = {"color": plotting.FIT, "alpha": plotting.BAND_ALPHA, "lw": 0}
-        ax.fill_between(costs.index, costs["lower"], costs["upper"], label=f"{costs.columns.name} (pointwise)", **band)
+        plotting.draw_band(ax, costs.index, costs["lower"], costs["upper"], f"{costs.columns.name} (pointwise)")
         ax.axhline(unplanned, color=plotting.OTHER, linestyle="--", label="Running to failure")
         if np.isfinite(age):
             ax.plot(

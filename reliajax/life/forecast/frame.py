@@ -1,6 +1,6 @@
 """A forecast as a pandas frame that says how it was made, and plots itself."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -87,10 +87,10 @@ class Forecast(Listed, pd.DataFrame):
         return ax
 
 
-def _draw_band(ax: Any, at: Array, lower: Array, upper: Array, label: str, **options: Any) -> None:
+def _draw_band(ax: Any, at: Array, lower: Array, upper: Array, label: str, step: Literal["post"] | None = None) -> None:
     # A lower bound alone has no top, so the band runs to the edge of the plot.
     upper = np.where(np.isinf(upper), ax.get_ylim()[1], upper)
-    ax.fill_between(at, lower, upper, color=plotting.FIT, alpha=plotting.BAND_ALPHA, lw=0, label=label, **options)
+    plotting.draw_band(ax, at, lower, upper, label, step=step)
 
 
 def _draw_periods(ax: Any, frame: Forecast, past: Array, ahead: Array) -> None:
