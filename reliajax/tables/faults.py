@@ -14,6 +14,10 @@ def name_by_position(row: int) -> str:
     return f"Row {row + 1} (index {row})"
 
 
+def _through(old_rows: dict[int, int], describe: Describe) -> Describe:
+    return lambda row: describe(old_rows[row])
+
+
 class Faults:
     """The checks that some rows failed. Rows are positions, counted through a 2-D array row by row."""
 
@@ -28,6 +32,15 @@ class Faults:
         """Record the rows where `bad` is true. `describe(row)` gives the value and the cure."""
         if bad.any():
             self.found.append((np.flatnonzero(bad), describe))
+
+    def merge_rows(self, kept: Array, owner: Array) -> None:
+        """Follow rows that were joined. Each new row is named as the old one that was `kept`, or as its bad one."""
+        last, name_row = kept.copy(), self.name_row
+        found, self.found = self.found, []
+        for rows, describe in found:
+            last[owner[rows]] = rows
+            self.found.append((np.sort(owner[rows]), _through(dict(zip(owner[rows], rows, strict=True)), describe)))
+        self.name_row = lambda row: name_row(int(last[row]))
 
     def rows(self) -> Array:
         return np.unique(np.concatenate([rows for rows, _ in self.found]))

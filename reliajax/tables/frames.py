@@ -1,8 +1,9 @@
 """Columns that already have names and types: pandas, Polars and Arrow frames, Parquet files, and dicts."""
 
 import io
-from collections.abc import Mapping
-from typing import Any
+import os
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from .limits import check_cells
 from .names import distinct_names, listed
 from .summaries import statistic_of, summary_rows
 from .table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def parquet_frame(content: bytes, origin: str) -> Any:
@@ -76,6 +80,8 @@ def _levels(names: list[Any], codes: Array) -> Array:
 def _from_polars(column: Any) -> Array:
     if type(column.dtype).__name__ in ("Categorical", "Enum"):
         return _levels(*distinct(_tidy(column.to_numpy())))
+    if column.dtype.is_integer() and column.null_count():
+        return _whole_numbers(column.to_numpy(), column.to_list)
     # NumPy would spread a struct or an array over a second axis.
     return _tidy(np.fromiter(column.to_list(), dtype=object) if column.dtype.is_nested() else column.to_numpy())
 
@@ -83,13 +89,21 @@ def _from_polars(column: Any) -> Array:
 def _from_arrow(column: Any) -> Array:
     if hasattr(column.type, "index_type"):
         column = column.cast(column.type.value_type)
-    return _tidy(column.to_numpy(zero_copy_only=False))
+    values = column.to_numpy(zero_copy_only=False)
+    return _whole_numbers(values, column.to_pylist) if "int" in str(column.type)[:4] else _tidy(values)
+
+
+def _whole_numbers(values: Array, cells: Callable[[], list[int | None]]) -> Array:
+    """Integers with gaps come as floats, in which long ones would merge."""
+    merging = values.dtype.kind == "f" and (np.abs(values) >= 2**53).any()
+    return _tidy(np.array(cells(), dtype=object)) if merging else values
 
 
 def _from_sequence(values: Any) -> Array:
     if np.ma.is_masked(values):
         return _tidy(np.array(values.tolist(), dtype=object))
-    array = np.asarray(values)
+    tuples = isinstance(values, list) and len(values) > 0 and isinstance(values[0], tuple)
+    array = np.fromiter(values, dtype=object) if tuples else np.asarray(values)
     return _tidy(array) if array.ndim == 1 else array
 
 
@@ -178,3 +192,36 @@ def _namer(index: Any, kept: Array | None, origin: str) -> Describe:
         return name_by_position(row) if origin == "the frame" else f"Row {row + 1} of {origin}"
 
     return name_row
+
+
+def typed_columns(source: Any, wanted: Callable[[str], bool]) -> dict[str, "pd.Series"]:
+    """Some columns of a Polars or Arrow frame, a Parquet file or a dict, with integers still integers beside nulls."""
+    import pandas as pd
+
+    if isinstance(source, Mapping):
+        lists = {name: v for name, v in source.items() if wanted(name) and isinstance(v, list) and None in v}
+        return {name: pd.Series(pd.array(cells)) for name, cells in lists.items() if np.ndim(cells[0]) == 0}
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source):
+        with open(source, "rb") as file:
+            if file.read(4) != b"PAR1":
+                return {}
+        import pyarrow.parquet
+
+        try:
+            names = list(filter(wanted, pyarrow.parquet.read_schema(source).names))
+            source = pyarrow.parquet.read_table(source, columns=names)
+        except pyarrow.ArrowException:
+            return {}  # the reader says what is wrong
+    elif hasattr(source, "collect_schema"):
+        source = source.lazy().select(list(filter(wanted, source.collect_schema().names()))).collect().to_arrow()
+    if not hasattr(source, "column_names"):
+        return {}
+    found = {}
+    for name in filter(wanted, source.column_names):
+        column = source[name]
+        column = column.cast(column.type.value_type) if hasattr(column.type, "index_type") else column
+        if column.type.num_fields:
+            return {}  # nested values become text
+        gapped = column.null_count and "int" in str(column.type)[:4]
+        found[name] = pd.Series(pd.array(column.to_pylist())) if gapped else column.to_pandas()
+    return found

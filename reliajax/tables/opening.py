@@ -29,7 +29,9 @@ _UNREAD = {
 
 def is_table(source: Any) -> bool:
     """Whether this is a frame, a dict of columns or a path, and not data that were read already."""
-    return not isinstance(source, Rows) and (hasattr(source, "columns") or isinstance(source, str | dict | os.PathLike))
+    return not isinstance(source, Rows) and (
+        hasattr(type(source), "columns") or isinstance(source, str | dict | os.PathLike)
+    )
 
 
 def open_table(source: Any, names: str, options: ReadOptions) -> Table:

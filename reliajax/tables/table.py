@@ -1,14 +1,14 @@
 """Named columns from any source. A reader gives some of them roles, and the table keeps the account."""
 
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.errors import DataError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError
 from . import dates, numerals
 from .cells import complaint, distinct, empty, is_missing, is_value, plain_label, quoted, sample
 from .cures import Reading, offer
@@ -19,6 +19,10 @@ from .source import Source
 
 R = TypeVar("R", bound=Rows)
 _IDENTIFIER = re.compile(r"^(?:0\d+|\+\d+|\d{16,})$", re.M)  # as a number it would lose zeros, a sign or digits
+
+
+def _is_long(cell: object) -> bool:
+    return isinstance(cell, int) and abs(cell) >= 2**53
 
 
 class Table:
@@ -222,10 +226,12 @@ class Table:
         time_name: str | None = None,
         unit: str | None = None,
         copied: Array | None = None,
+        joined: tuple[Array, Array] | None = None,
     ) -> R:
         """Data with the other columns and the record of the reading. A bad row is raised, or kept for a fleet.
 
-        The fields may end with further rows, each made from the row of the table that `copied` gives.
+        The fields may end with further rows, each made from the row of the table that `copied` gives. Or they
+        may have fewer, and `joined` has the row of the table that each keeps, and the one that each of those became.
         """
         if not fleet:
             # A column that was passed over may be why a row looks bad.
@@ -237,12 +243,14 @@ class Table:
         others |= {asked: self.unused_column(name) for asked, name in self.kept.items() if asked not in others}
         if copied is not None and len(copied):
             others = {name: np.concatenate([column, column[copied]]) for name, column in others.items()}
+        if joined is not None:
+            others = {name: column[joined[0]] for name, column in others.items()}
+            self.faults.merge_rows(*joined)
         data = kind.from_fields(fields, others)
         data.name_rows_at_zero(self.faults)
         data.faults = self.faults if self.faults else None
         data.source = Source(self.origin, dict(self.roles), tuple(others), tuple(self.notes), time_name, unit)
-        for text in self.warnings:
-            warnings.warn(f"In {self.origin}: {text}", ReliabilityWarning, stacklevel=2)
+        warn(*(Caution("reading", f"In {self.origin}: {text}") for text in self.warnings))
         return data
 
     def unused_column(self, name: str) -> Array:
@@ -255,6 +263,8 @@ class Table:
             return column.copy()
         first = sample(column, 20)
         if self.typed and any(isinstance(cell, str) or not is_value(cell) for cell in first):
+            return column.copy()
+        if self.typed and first and isinstance(first[0], int) and any(map(_is_long, column.tolist())):
             return column.copy()
         if first and all(isinstance(cell, bool) for cell in first) and not empty(column).any():
             return np.array(column.tolist())

@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import counted
 from reliajax.errors import DataError
 from reliajax.names import public
 from reliajax.tables import arrays
@@ -30,6 +31,7 @@ class LifeData(Rows):
     """
 
     kind, usual_model = "life data", "Life"
+    unlisted = "running continued"
     zero_cure = (
         "time is 0 for a failure, and {} needs a positive life. If it failed before the first check, give the interval "
         "from 0 to that check; if it was dead on arrival, count it apart. Kaplan-Meier and the exponential can take it."
@@ -99,6 +101,23 @@ class LifeData(Rows):
         """The age by which a unit had to fail to be recorded; infinity if there was none."""
         return self.field("limit", np.inf)
 
+    @property
+    def continued(self) -> Array:
+        """Whether the unit goes on in a later row, after a gap in watching or a change in some column."""
+        return self.field("continued", False)
+
+    @property
+    def running(self) -> Array:
+        """Whether the row holds units that are still in service. Padding holds none."""
+        return ~self.failed & ~self.continued & (self.count > 0)
+
+    def units(self) -> float:
+        return float(self.row_totals()["units"].sum())
+
+    def row_totals(self) -> dict[str, Array]:
+        totals = super().row_totals()
+        return totals | {"units": self.count * ~self.continued} if "continued" in self.fields else totals
+
     def one_row(self) -> Self:
         row = super().one_row()
         return self.from_fields({name: row.fields[name] for name in ("time", "failed")}, row.columns)
@@ -131,16 +150,19 @@ class LifeData(Rows):
         else:
             columns = {"time": self.time, "failed": self.failed.astype(int)}
         columns["count"] = self.count.astype(np.int64)
-        return columns | {name: self.fields[name] for name in ("entry", "limit") if name in self.fields}
+        return columns | {name: self.fields[name] for name in ("entry", "limit", "continued") if name in self.fields}
 
     def describe(self) -> str:
         units, failures = self.units(), self.failures()
-        text = f"{units:,.0f} unit{'s' * (units != 1)}: {failures:,.0f} failed"
+        text = f"{counted(units, 'unit')}: {failures:,.0f} failed"
         if "upper" in self.fields:
             text += f" ({self.count[self.failed & (self.upper > self.lower)].sum():,.0f} between inspections)"
         text += f", {units - failures:,.0f} still running"
-        if "entry" in self.fields:
-            text += f"; {self.count[self.entry > 0].sum():,.0f} entered late"
+        if "continued" in self.fields:
+            text += f"; in {len(self):,} rows of start and stop"
+        # Each continued row accounts for one later row that begins after age 0.
+        if "entry" in self.fields and (late := self.count[self.entry > 0].sum() - self.count[self.continued].sum()) > 0:
+            text += f"; {late:,.0f} entered late"
         if "limit" in self.fields:
             text += f"; {self.count[self.limit < np.inf].sum():,.0f} right truncated"
         return text
@@ -247,8 +269,9 @@ def _add_limit(fields: dict[str, Array], limit: Array, faults: Faults) -> None:
 def without_defaults(fields: dict[str, Array]) -> dict[str, Array]:
     if "upper" in fields and not (fields["failed"] & (fields["upper"] > fields["time"])).any():
         del fields["upper"]
-    if "entry" in fields and not fields["entry"].any():
-        del fields["entry"]
+    for name in ("entry", "continued"):
+        if name in fields and not fields[name].any():
+            del fields[name]
     if "limit" in fields and not (fields["limit"] < np.inf).any():
         del fields["limit"]
     return fields

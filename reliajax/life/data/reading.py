@@ -16,7 +16,7 @@ from reliajax.tables.opening import is_table, open_table
 from reliajax.tables.options import DEFAULTS, ReadOptions
 from reliajax.tables.shapes import sampled_rows
 from reliajax.tables.status import read_kinds
-from reliajax.tables.status_words import EXACT, INTERVAL, LEFT, RIGHT, VALUE_OPTIONS
+from reliajax.tables.status_words import EXACT, INTERVAL, LEFT, RIGHT, VALUE_OPTIONS, word
 from reliajax.tables.systems import AS_LIVES
 from reliajax.tables.table import Table
 from . import layout, tallies
@@ -24,9 +24,10 @@ from .dated import ages_from_dates
 from .leftovers import Sample, check_leftovers
 from .life_data import LifeData, fields_from_intervals, fields_from_times
 from .not_repairs import check_not_repairs
+from .unit_rows import as_units
 
 _AGES = ("time", "lower", "upper")
-_ROLES = (*_AGES, "start", "end", "failed", "censored", "count", "inspected", "entry", "limit")
+_ROLES = (*_AGES, "start", "end", "failed", "censored", "count", "inspected", "entry", "limit", "system")
 OPTIONS = (*_ROLES, "as_of", "unit", *VALUE_OPTIONS)
 NAMES = f"{layout.NAMES}|{tallies.INSPECTED}"
 
@@ -71,6 +72,8 @@ def life_from_table(table: Table, options: ReadOptions) -> LifeData:
     as_of = _take_options(table, options)
     guessed = not roles.keys() & _AGES
     layout.find_ages(table)
+    if layout.is_ours(table) and "continued" in table.free():
+        roles["continued"] = "continued"
     if as_of is not None and "end" not in roles:
         raise table.error("as_of= is for ages worked out from dates. Give start= and end= too, or leave it out.")
     if "inspected" in roles and "end" in roles:
@@ -111,10 +114,14 @@ def life_from_table(table: Table, options: ReadOptions) -> LifeData:
         copied = np.flatnonzero((failures > 0) & (survivors > 0))
         fields = tallies.with_survivors(fields, copied, last, survivors)
     elif "time" in ages and "upper" not in fields and "lower" not in ages:
-        if not options.kind:
+        if not options.kind and "continued" not in roles:
             check_not_repairs(table, fields["time"], fields["failed"], roles.get("failed", roles.get("censored")))
         _warn_of_total(table, fields["time"], counts)
-    return table.finish(LifeData, fields, fleet=options.fleet, time_name=roles.get("time"), unit=unit, copied=copied)
+    if "continued" in roles:
+        fields["continued"] = np.array([word(cell) == "1" for cell in table.columns["continued"].tolist()])
+    fields, joined = (fields, None) if tallied or "continued" in roles else as_units(table, fields)
+    named = {"time_name": roles.get("time"), "unit": unit}
+    return table.finish(LifeData, fields, fleet=options.fleet, copied=copied, joined=joined, **named)
 
 
 def _with_marks(table: Table, ages: dict[str, Array], marks: dict[str, Array], kinds: Array | None) -> Array | None:

@@ -1,12 +1,12 @@
 """The repair histories of systems that go back into service after each failure."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 
-from reliajax.errors import DataError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError
 from reliajax.names import public
 from reliajax.tables import arrays
 from reliajax.tables.faults import Faults
@@ -67,7 +67,7 @@ class RecurrentData(Histories):
         self.fields, self.labels = clean.fields, clean.labels
         self.name_rows_at_zero(faults)
         if clean.doubt:
-            warnings.warn(clean.doubt, ReliabilityWarning, stacklevel=3)
+            warn(Caution("no_end", clean.doubt))
 
     def usual_rivals(self) -> list[Any]:
         rivals = [public("PowerLaw")(), public("LogLinear")()]

@@ -9,6 +9,7 @@ from reliajax.arrays import Array
 from reliajax.errors import DataError
 from reliajax.inference.likelihood.model import Model
 from reliajax.tables import names as headers
+from reliajax.tables.frames import typed_columns
 from reliajax.tables.options import ReadOptions
 
 Coded = tuple[Array, Any]  # each row's group, and the groups' names
@@ -23,7 +24,9 @@ def group_codes(columns: dict[str, Any]) -> Coded:
         changes = values.iloc[1:].reset_index(drop=True) != values.iloc[:-1].reset_index(drop=True)
         firsts = np.r_[0, np.flatnonzero(changes.to_numpy(dtype=bool, na_value=True)) + 1]
         codes, names = pd.factorize(values.iloc[firsts], sort=True, use_na_sentinel=False)
-        return np.repeat(codes, np.diff(firsts, append=len(values))), _as_text(pd.Index(names, name=name))
+        return np.repeat(codes, np.diff(firsts, append=len(values))), _as_text(
+            pd.Index(names, name=name, tupleize_cols=False)
+        )
     grouped = pd.DataFrame(columns).groupby(list(columns), sort=True, dropna=False, observed=True)
     names = grouped.size().index
     return grouped.ngroup().to_numpy(), names.set_levels(list(map(_as_text, names.levels)))
@@ -65,7 +68,7 @@ def _as_read(names: Any) -> Any:
 
 
 def _is_blank(cell: Any) -> bool:
-    return bool(pd.isna(cell) or cell == "")
+    return pd.isna(cell) is True or (isinstance(cell, str) and not cell)
 
 
 def _is_row_for_row(data: Any, columns: Any, codes: Array, names: Any) -> bool:
@@ -75,19 +78,30 @@ def _is_row_for_row(data: Any, columns: Any, codes: Array, names: Any) -> bool:
     """
     if len(data) != len(codes) or isinstance(data, pd.DataFrame):
         return len(data) == len(codes)
-    blank = [code for code in (0, len(names) - 1) if all(map(_is_blank, np.ravel(np.array(names[code], dtype=object))))]
+    blank = [code for code in (0, len(names) - 1) if all(map(_is_blank, names[[code]].to_frame().iloc[0]))]
     rows = np.array([-1, *(np.flatnonzero(codes == code)[-1] for code in blank)])
     pairs = (pair for key, column in columns.items() for pair in zip(data[key][rows], column.array[rows], strict=True))
     return all(_is_blank(read) if _is_blank(given) else read == given for read, given in pairs)
 
 
+def _typed_keys(source: object, keys: tuple[str, ...]) -> pd.DataFrame | None:
+    """A frame with the keys in their own types, from any source that has types."""
+    if isinstance(source, pd.DataFrame):
+        return source
+    plain = {headers.key(str(key)) for key in keys}
+    found = typed_columns(source, lambda name: headers.key(str(name)) in plain)
+    return pd.DataFrame(found) if found else None
+
+
 def read_groups(model: Model, source: Any, keys: tuple[str, ...]) -> tuple[Any, Coded | None]:
     """The data, with each row's group and the groups' names if there are keys."""
-    columns = key_columns(source, keys) if keys and isinstance(source, pd.DataFrame) and len(source) else None
+    typed = _typed_keys(source, keys) if keys else None
+    columns = key_columns(typed, keys) if typed is not None and len(typed) else None
     if columns is not None:
         # The user's own frame keeps the names exactly as they are.
         codes, names = group_codes(dict(columns.items()))
-        if len(keys) == 1 and keys[0] in source and pd.api.types.is_string_dtype(names) and not names.hasnans:
+        is_text = len(keys) == 1 and names.inferred_type == "string" and not names.hasnans
+        if is_text and source is typed and keys[0] in source:
             # A name made once a group, not once a row, is what keeps reading quicker than fitting.
             source = source.copy(deep=False)
             source[keys[0]] = pd.Categorical.from_codes(codes, names.astype(object), validate=False)
