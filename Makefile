@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests, the docs and the notebooks share what they compile.
 CACHE := RELIAJAX_CACHE_DIR=$(CURDIR)/.jax_cache RELIAJAX_QUIET=1
 
-.PHONY: demo test test-slow lint docs check-docs notebooks wheel bench
+.PHONY: demo test test-slow test-contract lint docs check-docs notebooks wheel bench
 
 .venv/.run: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -22,10 +22,13 @@ demo: .venv/.run
 	@$(BIN)/reliajax demo
 
 test: .venv/.develop
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m "not slow"
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m "not slow and not contract"
 
 test-slow: .venv/.develop
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m slow
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m "slow and not contract"
+
+test-contract: .venv/.develop
+	$(BIN)/python -m pytest -q -n 2 --dist loadgroup -m contract tests/contract
 
 lint: .venv/.develop
 	$(BIN)/ruff check .

@@ -2,15 +2,17 @@
 
 import contextlib
 import functools
-import warnings
+import importlib
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
-from reliajax.errors import ReliabilityWarning
+from reliajax.cautions import Caution, warn
 from reliajax.waiting import Wait
 
 # A NumPy array, a JAX array, a tracer or a number: most of the numerics run on all four.
 Array: TypeAlias = Any
+# Arrays in any nest of tuples, dicts and registered classes, such as the data of a user's model.
+PyTree: TypeAlias = Any
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -37,16 +39,18 @@ def keep_precisions_apart() -> None:
     if not is_confused():
         return
     with contextlib.suppress(ImportError, AttributeError, TypeError):
-        from jax._src import dtypes, lib, literals
+        from jax._src import dtypes, literals
+
+        cache = importlib.import_module("jax._src.lib").weakref_lru_cache
 
         def convert(array: Array) -> Array:
             return literals.TypedNdArray(np.asarray(array, jax.dtypes.canonicalize_dtype(array.dtype)))
 
         # A memory for each precision, so that a trace which meets an array twice still holds it once.
-        memories = [lib.weakref_lru_cache.weak_key_weak_value_cache(convert) for _ in range(2)]  # type: ignore[attr-defined]
+        memories = [cache.weak_key_weak_value_cache(convert) for _ in range(2)]
 
         def remembered(array: Array) -> Array:
-            return memories[jax.config.jax_enable_x64](array)  # type: ignore[attr-defined]
+            return memories[jax.enable_x64.value](array)
 
         remembered(np.ones(1))  # it must work before JAX relies on it
         dtypes.register_canonicalize_value_handler(np.ndarray, remembered)
@@ -55,7 +59,7 @@ def keep_precisions_apart() -> None:
             "This release of JAX mixes up the float32 and float64 values of one NumPy array. If you also run plain "
             "NumPyro or JAX here, call numpyro.enable_x64() first, or results may be rounded."
         )
-        warnings.warn(message, ReliabilityWarning, stacklevel=3)
+        warn(Caution("mixed precisions", message))
 
 
 def float64(function: Callable[P, R]) -> Callable[P, R]:

@@ -2,18 +2,22 @@
 
 import copy
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.errors import DataError
+from reliajax.inference.likelihood.model import Model
 from reliajax.tables.arrays import is_traced
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
+from reliajax.tables.rows import Rows
 from .covariates import labels_of
 from .linear import Predictor
 from .terms import values_of
+
+Data = TypeVar("Data", bound=Rows)
 
 
 def needed(names: Iterable[str], data: Any) -> dict[str, Array]:
@@ -33,7 +37,7 @@ def needed(names: Iterable[str], data: Any) -> dict[str, Array]:
     return {name: np.asarray(column) for name, column in columns.items()}
 
 
-def checked(model: Any, data: Any, faults: Faults, *, fleet: bool) -> Any:
+def checked(model: Any, data: Data, faults: Faults, *, fleet: bool) -> Data:
     """The data, after a look at each covariate. A bad row is raised or, for a fleet, recorded."""
     found = Faults(faults.name_row)
     for text in model.formulas.values():
@@ -58,7 +62,7 @@ def _fits_a_float(column: Array) -> bool:
     return column.dtype.kind in "iu" and int(column.min()) > -(2**53) and int(column.max()) < 2**53
 
 
-def assembled(predictors: list[Predictor], data: Any, columns: dict[str, Array], values: list[list[Any]]) -> Any:
+def assembled(predictors: list[Predictor], data: Data, columns: dict[str, Array], values: list[list[Any]]) -> Data:
     """The rows with only these columns, and each formula's matrix."""
     # Whole numbers would be another compiled kernel.
     kept = {name: column.astype(float) if _fits_a_float(column) else column for name, column in columns.items()}
@@ -67,7 +71,7 @@ def assembled(predictors: list[Predictor], data: Any, columns: dict[str, Array],
     return data.from_fields(data.fields, kept)
 
 
-def coded(model: Any, data: Any, faults: Faults) -> Any:
+def coded(model: Model, data: Data, faults: Faults) -> Data:
     """Any rows, coded as those to which a model is bound were."""
     columns = needed(model.covariates, data)
     values = [values_of(each.terms.text, columns, faults, each.terms) for each in model.predictors]

@@ -6,6 +6,7 @@ out by walking its syntax tree, so no formula, even one from a saved file, ever 
 
 import ast
 import functools
+import operator
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -238,7 +239,7 @@ def parse(text: str) -> Formula:
         for part in (part for term in terms for part in term):
             if part.eval_method.value == "lookup":
                 name = quoted.get(part.expr, part.expr)
-                factors[part.expr] = Factor(name, "column", (name,), lambda columns, name=name: columns[name])  # type: ignore[misc]
+                factors[part.expr] = Factor(name, "column", (name,), operator.itemgetter(name))
             else:
                 factors[part.expr] = _Reader(part.expr, quoted).factor()
     except (formulaic.errors.FormulaicError, SyntaxError, RecursionError, OverflowError, MemoryError) as error:

@@ -179,3 +179,27 @@ def test_mistakes_in_naming():
         rj.fit(model, data, random=["mu"])
     with pytest.raises(ValueError, match=r"put \(1 \| column\)"):
         rj.fit(rj.Weibull, data, random=["z"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [10**5, 10**8])
+def test_counts_so_large_that_they_settle_each_lot(size):
+    hours, counts = np.array([300.0, 200, 420, 350]), np.array([[3, 9, 1, 20], [10, 10, 10, 10]]) * size
+
+    def log_scales(shape):
+        return np.log((counts[0] * hours**shape + counts[1] * 500**shape) / counts[0]) / shape
+
+    def lack(shape):
+        life = stats.weibull_min(shape, scale=np.exp(log_scales(shape)))
+        return -(counts[0] @ life.logpdf(hours) + counts[1] @ life.logsf(500))
+
+    shape = optimize.minimize_scalar(lack, bounds=(1, 9), options={"xatol": 1e-9}).x
+    lots = {
+        "lot": list("abcd") * 2,
+        "hours": [*hours, *[500] * 4],
+        "failed": [1] * 4 + [0] * 4,
+        "count": counts.ravel(),
+    }
+    fit, own = rj.fit(rj.Life(rj.Weibull, formula="(1 | lot)"), lots), log_scales(shape)
+    close(fit.params.values(), [own.mean(), shape, own.std()])
+    close([fit.se["Intercept"], fit.se["sd(lot)"]], [own.std() / 2, own.std() / np.sqrt(8)], 1e-3)

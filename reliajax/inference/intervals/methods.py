@@ -1,18 +1,23 @@
 """One door to every kind of interval: run the method, and name what was done."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
-from reliajax.errors import ReliabilityWarning
+from reliajax.cautions import Caution, warn
 from . import bootstrap
 from .adjustment import can_adjust
 from .profile import profile_bounds
 from .request import Answer, Request, Tally
 from .ridge import standard_errors
 from .targets import Target
+
+_NO_SLOPE = Caution(
+    "no slope",
+    "The function has no usable slope at the estimate, so its bounds are the ends of its range. If it is "
+    "a chance that rounds to 0 or 1, ask for its logarithm, or that of its complement.",
+)
 
 
 def answer(
@@ -56,12 +61,7 @@ def answer(
                 detail = "likelihood ratio, as there is no finite value to simulate"
         lower, upper = request.ends(psi)
         if np.any(target.unresolved):
-            warnings.warn(
-                "The function has no usable slope at the estimate, so its bounds are the ends of its range. If it is "
-                "a chance that rounds to 0 or 1, ask for its logarithm, or that of its complement.",
-                ReliabilityWarning,
-                stacklevel=2,
-            )
+            warn(_NO_SLOPE)
             lower, upper = np.where(target.unresolved, -np.inf, lower), np.where(target.unresolved, np.inf, upper)
         return Answer(
             target.natural(target.centre), target.natural(lower), target.natural(upper), request, detail, tally

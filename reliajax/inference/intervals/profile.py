@@ -9,13 +9,12 @@ onto a plateau. So a walk does not go on from such a leap, and a bound that took
 checked again from other starts.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.errors import ReliabilityWarning
+from reliajax.cautions import Caution, warn
 from reliajax.inference.solver.maxima import Maxima
 from reliajax.inference.solver.maximum import Maximum
 from .adjustment import adjustment
@@ -35,6 +34,9 @@ _ON_THE_WAY = np.array([0.0, 0.25, 0.5, 1, 2, 4, 8])
 _ASIDE = np.array([-8.0, -3, 3, 8])
 _MOST_ASIDE = 4  # parameters
 _MOST_CHECKS = 8
+_LOST = Caution(
+    "lost profile", "The profile likelihood could not be followed to a bound, so that bound is wider than it need be."
+)
 
 
 class Bounds(NamedTuple):
@@ -218,11 +220,7 @@ class _Walk:
         if self.target.scale_name in ("log-log", "logit") and abs(answer - inner) < 1e-9:
             return
         if self.outer[walk] < np.inf or not (self.inner[walk] - self.origin[walk]) / self.unit[walk] > _FAR:
-            warnings.warn(
-                "The profile likelihood could not be followed to a bound, so that bound is wider than it need be.",
-                ReliabilityWarning,
-                stacklevel=2,
-            )
+            warn(_LOST)
 
     def check_other_ridges(self) -> bool:
         """Resume each walk whose bound is inside after all when seen from another start."""

@@ -5,7 +5,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.solver.batch import Sets
@@ -43,7 +43,7 @@ class Simulator:
         """`total` data sets drawn at the coordinates z, ready for the batch engine."""
         raise NotImplementedError
 
-    def one(self, z: Array, rng: np.random.Generator) -> Any:
+    def one(self, z: Array, rng: np.random.Generator) -> PyTree:
         """One data set, of the kind that the user passed in."""
         raise NotImplementedError
 

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.surface import in_blocks
@@ -143,7 +143,7 @@ class SiteSimulator(Simulator):
         data = jax.tree.map(lambda leaf: np.broadcast_to(leaf, (total, *leaf.shape)), self.inputs.data)
         return sets_of(data, self.inputs, self.values(z, total, rng))
 
-    def one(self, z: Array, rng: np.random.Generator) -> Any:
+    def one(self, z: Array, rng: np.random.Generator) -> PyTree:
         """The data with new values, or the values by site where a site is no plain part of the data."""
         values = {name: value[0] for name, value in self.values(z, 1, rng).items()}
         leaves, structure = jax.tree.flatten(self.inputs.data)

@@ -6,7 +6,7 @@ of a population that may never get that far still has one.
 """
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.inference.compiled import Fingerprinted, compiled, snapshot
 from reliajax.inference.likelihood.coordinates import Site
 from reliajax.inference.likelihood.problem import Inputs, Problem, joined
@@ -103,7 +103,7 @@ class Quantity:
     def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
         raise NotImplementedError
 
-    def rows(self, problem: Problem, data: Any) -> Any:
+    def rows(self, problem: Problem, data: PyTree) -> PyTree:
         """As much of the data as it reads. The less that is, the more data sets share its compiled code."""
         return data
 
@@ -220,13 +220,13 @@ def traced_function(function: Callable[[dict[str, Array]], Array], problem: Prob
 class Function(Quantity):
     """One element of a function of the parameters, on a scale that keeps bounds within its range."""
 
-    function: Hashable
+    function: Fingerprinted
     scale_name: str = "linear"
     # In reverse mode, one element with no derivative, such as a power of age 0, would spoil those of all.
     forward = True
 
     def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
-        values = self.function(problem.params(z, inputs), problem.deterministic_values(z, inputs))  # type: ignore[operator]
+        values = self.function(problem.params(z, inputs), problem.deterministic_values(z, inputs))
         value = jnp.ravel(jnp.asarray(values, dtype=float))[argument.astype(int)]
         if self.scale_name == "linear":
             return value
@@ -280,7 +280,7 @@ def _is_level(linear: Derived, points: Array, elements: Array) -> Array:
         return np.isfinite(centre[:, 0]) & ~(np.abs(values - centre) > 1e-15 * np.abs(centre)).any(axis=1)
 
 
-def _on_its_own_scale(maximum: Maximum, linear: Derived, traced: Hashable, seen: Array) -> Derived:
+def _on_its_own_scale(maximum: Maximum, linear: Derived, traced: Fingerprinted, seen: Array) -> Derived:
     """The log scale for a function seen to be positive, and the logit for a share."""
     box, size = maximum.problem.box, len(linear.centre)
     if (seen < 0).any() or (linear.centre < 0).any():

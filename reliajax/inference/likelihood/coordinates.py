@@ -32,7 +32,7 @@ class Box(NamedTuple):
     slack: Array = np.zeros(1)
 
 
-def elementwise(support: Any) -> Any:
+def elementwise(support: constraints.Constraint) -> constraints.Constraint:
     while isinstance(support, constraints.independent):
         support = support.base_constraint
     return support

@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpyro.distributions as dist
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from .coordinates import Site
 from .model import Model
 from .problem import Observation, Problem
@@ -27,7 +27,7 @@ def discover(model: Model, data: Any) -> tuple[Problem, Any]:
         site = parameters[name] = Site.of(name, prior.support, site_shape(msg))
         return site.value(jnp.full(site.free_shape, site.neutral), prior.support)
 
-    def trace(data: Any) -> Any:
+    def trace(data: PyTree) -> PyTree:
         sites = run(model, Inputs(data, {}), parameter, kinds=("sample", "deterministic"))
         observations.extend(_observation(site) for site in sites.values() if site.get("is_observed"))
         named = {name: site["value"] for name, site in sites.items() if site["type"] == "deterministic"}

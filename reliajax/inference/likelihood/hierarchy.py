@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution
 from reliajax.errors import FitError
 from reliajax.inference.compiled import compiled
 from reliajax.tables.names import listed
@@ -16,6 +17,8 @@ from .marginal import NOT_BY_GROUP, Marginal
 from .problem import Inputs, Problem, joined
 from .scores import can_be_scored
 from .tracing import edges, prior_centre, run, site_shape
+
+MAXIMISED = "maximised effects"  # the kind of caution
 
 
 def _sources(problem: Problem, data: Any) -> tuple[dict[str, set[str]], dict[str, set[str]], dict[str, bool]]:
@@ -70,16 +73,17 @@ def _middle(problem: Problem, inputs: Inputs) -> Array:
     return jnp.where(jnp.isfinite(z), z, problem.per_coordinate(lambda site: site.neutral))
 
 
-def unnamed_effects(problem: Problem, inputs: Inputs) -> list[str]:
+def unnamed_effects(problem: Problem, inputs: Inputs) -> list[Caution]:
     """A notice, if some vectors that will be fitted as parameters look like effects."""
     if not any(site.size > 1 and site.kind == "real" for site in problem.sites):
         return []
     names = sorted(scaled_effects(problem, inputs, np.asarray(compiled(_middle, problem)(inputs))))
-    return [
-        f"{listed(names)} may be random effects, as another parameter only scales them, but they are fitted as free "
-        f"parameters, with no regard to their prior. Pass random={names} to integrate them out, or random=() to "
+    words = (
+        "{listed} may be random effects, as another parameter only scales them, but they are fitted as free "
+        "parameters, with no regard to their prior. Pass random={names} to integrate them out, or random=() to "
         "keep them so."
-    ] * bool(names)
+    )
+    return [Caution(MAXIMISED, words, {"listed": listed(names), "names": names})] if names else []
 
 
 def _probe(problem: Marginal, inputs: Inputs) -> tuple[Array, Array]:

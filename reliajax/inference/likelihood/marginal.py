@@ -39,7 +39,7 @@ _EXACT = 3
 _GRIDS = {1: (8.0, 161), 2: (6.5, 53), 3: (5.5, 23)}
 
 
-def _parted(site: Message) -> Any:
+def _parted(site: Message) -> dist.Distribution:
     law = site["fn"]
     while isinstance(law, dist.Independent) and np.ndim(site["scale"]) == 0:
         law = law.base_dist
@@ -56,6 +56,7 @@ class Marginal(Problem):
 
     effects: tuple[Effect, ...]
     nodes: int
+    nodes_move: bool = False  # with the peaks, under differentiation; that is slower
 
     __hash__ = Problem.__hash__
 
@@ -175,7 +176,12 @@ class Marginal(Problem):
         # At a spread of 0 the slope is 0, and rounding must not give it a sign.
         z = jnp.where(self.is_spread & (z <= self.box.lower), jax.lax.stop_gradient(z), z)
         height, peaks, terms, independent = self._integrand(z, inputs)
+        peaks = quadrature.following(height, peaks) if self.nodes_move else peaks
         return jnp.where(independent, quadrature.log_integrals(height, peaks, self.nodes, terms).sum(), jnp.nan)
+
+    def narrowest(self, z: Array, inputs: Inputs) -> Array:
+        """The least width of any group's scores, given its data."""
+        return jnp.diagonal(self._integrand(z, inputs)[1].root, axis1=1, axis2=2).min()
 
     def weighed(self, z: Array, inputs: Inputs, points: Array) -> tuple[quadrature.Peaks, Array]:
         """Each group's peak given its data, and the log density there at each standard point, up to a constant."""

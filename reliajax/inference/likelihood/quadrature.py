@@ -114,6 +114,17 @@ def find_peaks(height: Height, groups: int, width: int) -> Peaks:
     return last.peaks
 
 
+def following(height: Height, peaks: Peaks) -> Peaks:
+    """The same peaks, with the derivatives of their places in whatever `height` depends on.
+
+    Where a peak is very narrow, a change of the parameters takes it far from nodes that stay still. The information
+    is then the small difference of two huge sums, and is lost in their rounding.
+    """
+    slope = jax.grad(lambda scores: height(scores).sum())(peaks.centre)
+    whitened = (peaks.root * (slope - jax.lax.stop_gradient(slope))[:, :, None]).sum(axis=1)
+    return peaks._replace(centre=peaks.centre + (peaks.root * whitened[:, None]).sum(axis=2))
+
+
 def heights_at(height: Height, peaks: Peaks, points: Array, terms: int) -> Array:
     """By standard point and group. With many `terms` in a height, the points take turns, which bounds memory."""
 
@@ -126,6 +137,6 @@ def heights_at(height: Height, peaks: Peaks, points: Array, terms: int) -> Array
 
 
 def log_integrals(height: Height, peaks: Peaks, nodes: int, terms: int) -> Array:
-    """The nodes stay where they are under differentiation, so a derivative is the same rule's integral of one."""
+    """The nodes keep their spacing under differentiation, so a derivative is the same rule's integral of one."""
     points, log_weight = rule(nodes, peaks.centre.shape[1])
     return logsumexp(heights_at(height, peaks, points, terms) + log_weight[:, None], axis=0) + peaks.log_volume

@@ -110,7 +110,7 @@ def edges(support: Any) -> tuple[Array, Array]:
     return getattr(support, "lower_bound", -jnp.inf), getattr(support, "upper_bound", jnp.inf)
 
 
-def unwrapped(prior: Any) -> Any:
+def unwrapped(prior: dist.Distribution) -> dist.Distribution:
     while isinstance(prior, dist.ExpandedDistribution | dist.Independent):
         prior = prior.base_dist
     return prior

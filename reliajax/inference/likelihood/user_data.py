@@ -6,6 +6,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from reliajax.arrays import Array, PyTree
 from reliajax.tables.arrays import is_traced
 from reliajax.tables.rows import Rows, is_numeric
 
@@ -14,7 +15,7 @@ from reliajax.tables.rows import Rows, is_numeric
 class Columns(dict[str, Any]):
     """A frame's numeric columns as a model sees them: `data["hours"]` or `data.hours`."""
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Array:
         try:
             return self[name]
         except KeyError:
@@ -50,17 +51,17 @@ def _is_list_of_numbers(data: Any) -> bool:
     return all(isinstance(item, int | float | np.number) or _is_list_of_numbers(item) for item in data)
 
 
-def _array(values: Any) -> Any:
+def _array(values: object) -> Array:
     if is_traced(values):
         return values
     array = np.array(values)
     return array.astype(np.float64) if array.dtype.kind == "f" else array
 
 
-def traceable(data: Any) -> Any:
+def traceable(data: object) -> PyTree:
     """The data as a pytree of float64, integer and boolean arrays."""
 
-    def convert(leaf: Any) -> Any:
+    def convert(leaf: Any) -> PyTree:
         if isinstance(leaf, Rows):
             return leaf
         if is_frame(leaf):
@@ -71,7 +72,7 @@ def traceable(data: Any) -> Any:
     return jax.tree.map(convert, data, is_leaf=lambda part: isinstance(part, Rows) or _is_list_of_numbers(part))
 
 
-def plain(data: Any) -> Any:
+def plain(data: PyTree) -> PyTree:
     """Traceable data as the user's function takes them."""
     return jax.tree.map(
         lambda part: part.value if isinstance(part, _Constant) else part,

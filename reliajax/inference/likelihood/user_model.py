@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import inspect
 import os
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +11,9 @@ from typing import Any
 import jax
 import numpy as np
 
-from reliajax.errors import DataError, FitError, ReliabilityWarning
+from reliajax.arrays import PyTree
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError, FitError
 from reliajax.inference.compiled import fingerprint, snapshot
 from reliajax.inference.likelihood.discovery import discover
 from reliajax.tables.arrays import is_traced
@@ -27,7 +28,7 @@ from .problem import Problem
 from .user_data import is_frame, plain, traceable
 
 
-def _unread_fields(data: Rows, jaxpr: Any) -> Iterator[str]:
+def _unread_fields(data: Rows, jaxpr: Any) -> Iterator[Caution]:
     read = {id(atom) for equation in jaxpr.eqns for atom in equation.invars}
     # The fields come first among the leaves, in sorted order.
     for name, variable in zip(sorted(data.fields), jaxpr.jaxpr.invars, strict=False):
@@ -36,18 +37,22 @@ def _unread_fields(data: Rows, jaxpr: Any) -> Iterator[str]:
             name == "count" and not is_traced(column) and column.max() > 1
         )
         if matters and id(variable) not in read:
-            yield (
-                f"The data have {name} values, which the model never reads, so the fit ignores them. "
-                f"Use data.{name} in the model, or write its likelihood with rj.observe."
+            yield Caution(
+                "unread field",
+                "The data have {name} values, which the model never reads, so the fit ignores them. "
+                "Use data.{name} in the model, or write its likelihood with rj.observe.",
+                {"name": name},
             )
 
 
-def _crossed_sites(problem: Problem) -> Iterator[str]:
+def _crossed_sites(problem: Problem) -> Iterator[Caution]:
     for site in problem.observations:
         if site.crossed:
-            yield (
-                f"The site {site.name!r} has {site.size:,} terms, as its values and its distribution differ in shape, "
-                "like (n, 1) and (n,), so that each value meets every row's distribution. Give both one shape."
+            yield Caution(
+                "crossed site",
+                "The site {name!r} has {terms:,} terms, as its values and its distribution differ in shape, "
+                "like (n, 1) and (n,), so that each value meets every row's distribution. Give both one shape.",
+                {"name": site.name, "terms": site.size},
             )
 
 
@@ -104,7 +109,7 @@ class UserModel(Model):
 
     # The arguments that it takes from a dict or a frame; None if it takes the data whole.
     by_name: tuple[str, ...] | None = None
-    cautions: tuple[str, ...] = field(default=(), compare=False)
+    cautions: tuple[Caution, ...] = field(default=(), compare=False)
     # The function as it stood when it was bound, and the shapes of the data then.
     frozen: Any = field(default=None, compare=False)
     example: Any = field(default=None, compare=False)
@@ -132,11 +137,11 @@ class UserModel(Model):
     def name(self) -> str:
         return getattr(self.function, "__name__", type(self.function).__name__)
 
-    def read(self, data: Any, options: ReadOptions = DEFAULTS) -> Any:
+    def read(self, data: Any, options: ReadOptions = DEFAULTS) -> PyTree:
         data = self._read(data, options)
         return data.past_age_zero(self.name, fleet=options.fleet) if isinstance(data, Rows) else data
 
-    def _read(self, data: Any, options: ReadOptions) -> Any:
+    def _read(self, data: Any, options: ReadOptions) -> PyTree:
         """A table reaches the function as its columns or, if it cannot use those, as life data."""
         if isinstance(data, str | os.PathLike):
             return self.reader(data, options)
@@ -197,7 +202,7 @@ class UserModel(Model):
                     return self._traced(data, None)
             raise explained(error, self.name, data) from None
 
-    def bind(self, data: Any) -> tuple[Model, Any]:
+    def bind(self, data: Any) -> tuple["UserModel", PyTree]:
         model, arrays, problem, jaxpr = self._traced_either_way(data)
         random, by_group = hierarchy.random_sites(problem, arrays, self.named)
         if random:
@@ -219,8 +224,7 @@ class UserModel(Model):
                 model = dataclasses.replace(model, spreads=hierarchy.spreads_of(*posed))
             else:
                 cautions += tuple(hierarchy.unnamed_effects(*posed))
-        for caution in cautions:
-            warnings.warn(caution, ReliabilityWarning, stacklevel=2)
+        warn(*cautions)
         return dataclasses.replace(model, cautions=cautions), arrays
 
     def with_random(self, names: Any) -> Model:
@@ -232,7 +236,9 @@ class UserModel(Model):
         return dataclasses.replace(self, named=tuple(names))
 
     def advice(self, data: Any, fixed: dict[str, Any]) -> str:
-        return next((each for each in self.cautions if "random=" in each), super().advice(data, fixed))
+        return next(
+            (str(each) for each in self.cautions if each.kind == hierarchy.MAXIMISED), super().advice(data, fixed)
+        )
 
     def check_unchanged(self) -> None:
         if self.example is not None and fingerprint(discover(self, self.example)[1]) != self.key[0]:

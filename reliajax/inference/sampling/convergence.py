@@ -5,9 +5,23 @@ from numpyro.diagnostics import effective_sample_size, gelman_rubin
 from scipy.special import ndtri
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution
 
 MOST_R_HAT = 1.01
 LEAST_EFFECTIVE = 400
+_DIVERGED = (
+    "{diverged:,} of {draws:,} draws diverged: the sampler met a region too sharp to follow, so the bounds may be "
+    "off. Give firmer priors, or hold a parameter with fixed=."
+)
+_STUCK = "The chains never moved, so the draws mean nothing. Check the model and the priors."
+_APART = (
+    "The chains disagree about {label} (R-hat {r_hat:.3f}, above {most}), so they have not settled. "
+    "Ask for more draws, or give firmer priors."
+)
+_FEW = (
+    "The draws of {label} are worth only {effective:.0f} independent ones, short of {least}, so its bounds will "
+    "shift with the seed. Ask for more draws."
+)
 
 
 def _scores(draws: Array) -> Array:
@@ -35,25 +49,18 @@ def diagnose(values: Array) -> tuple[Array, Array]:
     return r_hat, effective
 
 
-def doubts(labels: list[str], r_hat: Array, effective: Array, diverging: Array) -> list[str]:
-    """What is wrong with the chains, in plain words."""
+def doubts(labels: list[str], r_hat: Array, effective: Array, diverging: Array) -> list[Caution]:
+    """What is wrong with the chains."""
     found = []
     if diverging.any():
-        found.append(
-            f"{diverging.sum():,} of {diverging.size:,} draws diverged: the sampler met a region too sharp to "
-            "follow, so the bounds may be off. Give firmer priors, or hold a parameter with fixed=."
-        )
+        found.append(Caution("divergence", _DIVERGED, {"diverged": int(diverging.sum()), "draws": diverging.size}))
     if np.isnan(r_hat).all():
-        return [*found, "The chains never moved, so the draws mean nothing. Check the model and the priors."]
+        return [*found, Caution("stuck chains", _STUCK)]
     worst, fewest = np.nanargmax(r_hat), np.argmin(np.nan_to_num(effective, nan=np.inf))
     if r_hat[worst] > MOST_R_HAT:
-        found.append(
-            f"The chains disagree about {labels[worst]} (R-hat {r_hat[worst]:.3f}, above {MOST_R_HAT}), so they "
-            "have not settled. Ask for more draws, or give firmer priors."
-        )
+        figures = {"label": labels[worst], "r_hat": float(r_hat[worst]), "most": MOST_R_HAT}
+        found.append(Caution("chains apart", _APART, figures))
     if effective[fewest] < LEAST_EFFECTIVE:
-        found.append(
-            f"The draws of {labels[fewest]} are worth only {effective[fewest]:.0f} independent ones, short of "
-            f"{LEAST_EFFECTIVE}, so its bounds will shift with the seed. Ask for more draws."
-        )
+        figures = {"label": labels[fewest], "effective": float(effective[fewest]), "least": LEAST_EFFECTIVE}
+        found.append(Caution("few draws", _FEW, figures))
     return found

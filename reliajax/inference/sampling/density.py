@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 from numpyro.distributions import biject_to, constraints
+from numpyro.distributions.transforms import Transform
 
 from reliajax.arrays import Array
 from reliajax.inference.likelihood.coordinates import Kind, Site
@@ -54,7 +55,7 @@ class Term(NamedTuple):
     own_support: Any  # the range that the model gives it
 
 
-def _transform(kind: Kind, low: Array, high: Array, support: Any) -> Any:
+def _transform(kind: Kind, low: Array, high: Array, support: constraints.Constraint) -> Transform:
     if kind == "interval":
         return biject_to(constraints.interval(low, high))
     if kind == "above":

@@ -139,7 +139,7 @@ def sample(
     """`origin` is the peaks, or else starts for the chains, one a row."""
     peaks = origin if isinstance(origin, Peaks) else None
     kernel, size = compiled(_chain, density, warmup), density.problem.size
-    length, device = warmup + padded_size(draws, smallest=1024), jax.config.jax_default_device  # type: ignore[attr-defined]
+    length, device = warmup + padded_size(draws, smallest=1024), jax.default_device.value
 
     @float64
     def run(chain: int, total: int = warmup + draws) -> tuple[Array, ...]:

@@ -68,7 +68,7 @@ def origins(maximum: Maximum, given: Given) -> Array:
     if maximum.found:
         top = np.where(maximum.z <= problem.box.lower, np.nan, maximum.z)
         # A prior that disagrees with the data may keep a peak of its own.
-        stated = [problem.per_coordinate(lambda site, name=name: site.name == name, bool) for name in given.stated]  # type: ignore[misc]
+        stated = [problem.per_coordinate(lambda site: site.name, object) == name for name in given.stated]
         rows = [top, *(np.where(mask, np.nan, top) for mask in stated), *rows]
     return np.array(list({row.tobytes(): row for row in rows}.values()))
 

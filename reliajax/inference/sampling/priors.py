@@ -81,7 +81,7 @@ def _check_range(name: str, reach: tuple[Array, Array], own: tuple[Array, Array]
     )
 
 
-def _traceable(prior: Any, site: Site) -> Any:
+def _traceable(prior: dist.Distribution, site: Site) -> dist.Distribution | Untraced:
     """The prior with float64 leaves or, if it does not survive being taken apart, as a constant."""
     try:
         leaves = jax.tree.map(lambda leaf: np.asarray(leaf, dtype=float), prior)

@@ -23,6 +23,9 @@ _RETRIES = 3
 _LARGE = 200
 # No retry may need more gradients than this for each draw.
 _MOST_GRADIENTS = 800
+_MOST_DRAWS, _MOST_WARMUP, _MOST_CHAINS = 1_000_000, 100_000, 256
+# In all the chains: steps, and the numbers that are kept, which take 2 GB and are held three times over.
+_MOST_STEPS, _MOST_NUMBERS = 5_000_000, 250_000_000
 
 
 class Sampling(NamedTuple):
@@ -73,17 +76,32 @@ def _effects(problem: Problem, inputs: Inputs, described: Described, z: Array) -
 
 def check_options(options: Sampling) -> dict[str, int]:
     """Gives those that are whole numbers."""
-    sizes = {name: getattr(options, name) for name in ("draws", "chains", "warmup", "seed")}
-    for (name, size), least in zip(sizes.items(), (10, 1, 20, 0), strict=True):
-        check_whole(name, size, least)
+    check_whole("draws", options.draws, 10, _MOST_DRAWS)
+    check_whole("chains", options.chains, 1, _MOST_CHAINS)
+    check_whole("warmup", options.warmup, 20, _MOST_WARMUP)
+    check_whole("seed", options.seed, 0)
+    if (steps := int(options.chains) * (int(options.draws) + int(options.warmup))) > _MOST_STEPS:
+        raise ValueError(
+            f"chains times (draws + warmup) is {steps:,}, above the limit of {_MOST_STEPS:,}. Give fewer chains or "
+            "fewer draws."
+        )
     if (accept := options.target_accept) is not None and not 0 < accept < 1:
         raise ValueError(f"target_accept is {accept}. Give a share between 0 and 1, such as 0.95.")
-    return sizes
+    return {"draws": options.draws, "chains": options.chains, "warmup": options.warmup, "seed": options.seed}
+
+
+def _check_room(problem: Problem, options: Sampling) -> None:
+    if (total := int(options.chains) * int(options.draws)) * problem.size > _MOST_NUMBERS:
+        raise ValueError(
+            f"chains times draws is {total:,}, above the limit of {_MOST_NUMBERS // problem.size:,} for a model of "
+            f"{problem.size:,} parameters. Give fewer draws."
+        )
 
 
 def run_chains(problem: Problem, inputs: Inputs, data: Any, options: Sampling, maximum: Maximum | None = None) -> Run:
     """`data` have no padding. `maximum` is a fit's, if there is one already."""
     sizes, accept = check_options(options), options.target_accept
+    _check_room(problem, options)
     density, given = prepare_density(problem, inputs, options.priors)
     described, is_large, effects = describe(density, given), problem.size > _LARGE, frozenset[str]()
     origin: Any = None
@@ -115,8 +133,9 @@ def _from_priors(density: Density, given: Given, seeds: Array) -> tuple[Array, .
 
 def run_priors(problem: Problem, inputs: Inputs, options: Sampling) -> Run:
     """Independent draws from the priors alone, as one chain."""
-    check_whole("draws", options.draws, 10)
+    check_whole("draws", options.draws, 10, _MOST_DRAWS)
     check_whole("seed", options.seed, 0)
+    _check_room(problem, options)
     density, given = prepare_density(problem, inputs, options.priors)
     described, seeds = describe(density, given), np.random.default_rng(options.seed).integers(2**62, size=options.draws)
     try:

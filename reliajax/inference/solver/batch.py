@@ -69,7 +69,7 @@ def search_together(problem: Problem, sets: Sets, searches: dict[int, Search[Any
     outcomes: dict[int, Any] = {}
     replies: dict[int, Array] = dict.fromkeys(searches)
     while replies:
-        needs = defaultdict(dict[int, Array])  # type: ignore[var-annotated]
+        needs: dict[Callable[..., Array], dict[int, Array]] = defaultdict(dict)
         for at, reply in replies.items():
             try:
                 function, rows = searches[at].send(reply)

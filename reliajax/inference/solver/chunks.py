@@ -42,7 +42,7 @@ class Sets(NamedTuple):
 
 def devices() -> tuple[Any, ...]:
     """The device that the user made the default, or else all of the default backend's."""
-    chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
+    chosen = jax.default_device.value
     if chosen is None or isinstance(chosen, str):
         return tuple(jax.local_devices(backend=chosen))
     return (chosen,)
@@ -159,7 +159,7 @@ class OverSets:
 
     def __call__(self, which: Array, each: Array, progress: Callable[[int], Any] | None = None) -> Array:
         """A row for each of the sets `which`. XLA gives a chunk one core, so threads keep the others busy."""
-        total, default, layout = len(which), jax.config.jax_default_device, self.layout  # type: ignore[attr-defined]
+        total, default, layout = len(which), jax.default_device.value, self.layout
         pool, threads = _pool(os.getpid())
         at_once, stride = layout.in_flight(self.sets.width, self.parameters, threads), layout.chunk
         if layout.blocks > 1:  # a few chunks' worth is shared evenly among the threads

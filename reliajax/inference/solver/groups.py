@@ -1,13 +1,13 @@
 """Groups of rows that differ in size, sorted into a few widths so that each width is one compiled batch."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.errors import DataError
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.model import Model
@@ -21,7 +21,7 @@ _WORTH_A_KERNEL = 100_000
 _CHEAP_PADDING = 250_000  # rows
 
 
-def each_array(change: Any, data: Any) -> Any:
+def each_array(change: Callable[[Array], Array], data: PyTree) -> PyTree:
     return data.mapped(change) if isinstance(data, Rows) else jax.tree.map(change, data)
 
 
@@ -35,7 +35,7 @@ def _check_first_axes(data: Any, length: int, each: str) -> None:
             )
 
 
-class Groups:
+class RowRuns:
     """Data sets as runs of rows: `order[starts[g]:starts[g] + sizes[g]]` are the rows of group g."""
 
     def __init__(self, data: Any, sizes: Array, order: Array = None, *, tabular: bool = False) -> None:
@@ -44,13 +44,13 @@ class Groups:
         self.starts = None if tabular else np.cumsum(sizes) - sizes
 
     @classmethod
-    def by_code(cls, data: Any, codes: Array) -> "Groups":
+    def by_code(cls, data: Any, codes: Array) -> "RowRuns":
         _check_first_axes(data, len(codes), "row")
         in_order = (codes[1:] >= codes[:-1]).all()
         return cls(data, np.bincount(codes), None if in_order else np.argsort(codes, kind="stable"))
 
     @classmethod
-    def by_first_axis(cls, data: Any) -> "Groups":
+    def by_first_axis(cls, data: Any) -> "RowRuns":
         shapes = [leaf.shape for leaf in jax.tree.leaves(data)]
         if not shapes or max(map(len, shapes)) < 2:
             raise DataError(
@@ -60,13 +60,13 @@ class Groups:
         _check_first_axes(data, sets, "data set")
         return cls(data, np.full(sets, width), tabular=True)
 
-    def rows(self, group: int) -> Any:
-        if self.tabular:
+    def rows(self, group: int) -> int | slice | Array:
+        if self.starts is None:
             return group
-        run = slice(self.starts[group], self.starts[group] + self.sizes[group])  # type: ignore[index]
+        run = slice(self.starts[group], self.starts[group] + self.sizes[group])
         return run if self.order is None else self.order[run]
 
-    def one(self, group: int) -> Any:
+    def one(self, group: int) -> PyTree:
         rows = self.rows(group)
         data = each_array(lambda column: column[rows], self.data)
         return data.lean() if isinstance(data, Rows) else data
@@ -95,6 +95,9 @@ class Groups:
         return data, keep
 
 
+Groups = RowRuns
+
+
 class Batch(NamedTuple):
     groups: Array
     problem: Problem
@@ -118,7 +121,7 @@ def batch_of_one(group: int, problem: Problem, inputs: Inputs) -> Batch:
     return Batch(np.array([group]), problem, Sets(1, 2 * CPU_ROWS, take))
 
 
-def batches(model: Model, groups: Groups, wanted: Array, fixed: Mapping[str, Any] | None) -> Iterator[Batch]:
+def batches(model: Model, groups: RowRuns, wanted: Array, fixed: Mapping[str, Any] | None) -> Iterator[Batch]:
     """The wanted groups, width by width. A built-in model must be bound already."""
     sizes = groups.sizes[wanted]
     if not len(sizes):
@@ -149,7 +152,7 @@ def _fewer(widths: Array) -> Array:
 
 
 def _prepared(
-    model: Model, groups: Groups, group: Array, width: int, padded: bool, fixed: Mapping[str, Any] | None
+    model: Model, groups: RowRuns, group: Array, width: int, padded: bool, fixed: Mapping[str, Any] | None
 ) -> tuple[Problem, Inputs]:
     data, keep = jax.tree.map(lambda leaf: leaf[0], groups.cut(group, width, padded))
     if not model.row_wise:
@@ -159,7 +162,7 @@ def _prepared(
 
 
 def _batch(
-    model: Model, groups: Groups, members: Array, width: int, padded: bool, fixed: Mapping[str, Any] | None
+    model: Model, groups: RowRuns, members: Array, width: int, padded: bool, fixed: Mapping[str, Any] | None
 ) -> Batch:
     problem, example = _prepared(model, groups, members[:1], width, padded, fixed)
 
@@ -170,7 +173,7 @@ def _batch(
     return Batch(members, problem, Sets(len(members), width, take))
 
 
-def _ignores_padding(model: Model, groups: Groups, members: Array, width: int, fixed: Any) -> bool:
+def _ignores_padding(model: Model, groups: RowRuns, members: Array, width: int, fixed: Any) -> bool:
     """Whether a user's model gives the same likelihood with masked copies of a row. One that takes a mean does not."""
     group = members[np.argmin(groups.sizes[members])][None]
     try:

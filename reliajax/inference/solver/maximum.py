@@ -1,17 +1,18 @@
 """One fit on the host: call the kernel, try harder if it fails, and otherwise say why."""
 
 import functools
-import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.errors import DataError, FitError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError, FitError
 from reliajax.inference.compiled import compiled
+from reliajax.inference.likelihood.marginal import Marginal
 from reliajax.inference.likelihood.problem import Inputs, Problem, joined
 from reliajax.inference.likelihood.surface import Surface, derivatives_at, unpack
 from . import kernel
@@ -38,8 +39,9 @@ def _packed(problem: Problem, inputs: Inputs, solution: Solution, own: Array) ->
 def _fit_on_host(surface: Surface, start: Array) -> Array:
     problem, inputs = surface.problem, surface.inputs
 
-    def derivatives(z: Array) -> Any:
-        return tuple(part[..., 0] for part in surface(np.asarray(z)[:, None]))
+    def derivatives(z: Array) -> tuple[Array, Array, Array]:
+        value, gradient, information = surface(np.asarray(z)[:, None])
+        return value[0], gradient[:, 0], information[..., 0]
 
     own = np.asarray(compiled(kernel.starts, problem)(inputs))
     origins = np.where(np.isnan(start), own, start) if np.isnan(start).any() else [start]
@@ -57,7 +59,7 @@ class Maximum:
     """Where a climb ended, in the solver's coordinates and in the model's parameters."""
 
     beside_spike = False  # whether another climb rose higher, and without limit
-    doubt = ""  # about the quadrature of random effects
+    doubt: Caution | None = None  # about the quadrature of random effects
 
     def __init__(self, problem: Problem, inputs: Inputs, start: Array = None, packed: Array = None) -> None:
         """It climbs, unless a search has already done so and gives `packed`."""
@@ -142,16 +144,16 @@ class _Single(Maxima):
 
 def maximise(problem: Problem, inputs: Inputs, data: Any) -> Maximum:
     """The maximum, or a FitError. `data` are the inputs' data without padding."""
-    if not problem.model.random:
+    if not isinstance(problem, Marginal):
         return _searched(problem, inputs, data)
     best = refined(Maximum(problem, inputs))
     if not best.found:
-        top = _searched(best.problem.for_search(), inputs, data)  # type: ignore[attr-defined]
+        top = _searched(cast(Marginal, best.problem).for_search(), inputs, data)
         best = refined(top if top.problem == best.problem else Maximum(best.problem, top.inputs, top.lifted))
     if not best.found:
         raise FitError("The maximum was lost when the random effects were integrated more exactly. Use rj.posterior.")
     if best.doubt:
-        warnings.warn(best.doubt, ReliabilityWarning, stacklevel=2)
+        warn(best.doubt)
     return best.as_start() if best.inputs.start else best
 
 

@@ -192,7 +192,7 @@ def _exactly_typed(value: Array) -> Array:
     return jnp.asarray(value, dtype=jnp.result_type(value))
 
 
-def on_host(goes_on: Callable[[Any], Any], advance: Callable[[Any], Any], state: Any) -> Any:
+def on_host(goes_on: Callable[[_State], Array], advance: Callable[[_State], _State], state: _State) -> _State:
     """The `loop` for derivatives that cannot be traced."""
     while goes_on(state):
         state = advance(state)

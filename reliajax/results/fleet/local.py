@@ -52,7 +52,7 @@ class _Table:
     def refuse(self, group: int, status: int, reason: str) -> None:
         self.status[group], self.reasons[group] = status, reason
 
-    def frame(self, index: Any) -> Any:
+    def frame(self, index: pd.Index) -> pd.DataFrame:
         if clash := set(self.estimates) & set(OUTCOMES):
             raise ValueError(f"The parameter {clash.pop()!r} has the name of a column of the result. Rename it.")
         reason = np.zeros(len(self.loglik), dtype=int)
@@ -65,13 +65,13 @@ class _Table:
 
 def fit_local(
     model: Model, source: Any, keys: tuple[str, ...], fixed: Mapping[str, Any] | None, progress: bool | None
-) -> Any:
+) -> pd.DataFrame:
     return fit_groups(Split(model, *read_groups(model, source, keys)), fixed, progress)[0]
 
 
 def fit_groups(
     split: Split, fixed: Mapping[str, Any] | None, progress: bool | None, start: Mapping[str, Any] | None = None
-) -> tuple[Any, list[tuple[Batch, Array]]]:
+) -> tuple[pd.DataFrame, list[tuple[Batch, Array]]]:
     """The frame of fits; and each batch with the coordinates of its maxima, which are NaN where it has none."""
     next_analysis()
     table, work = _Table(len(split.names)), list(split.batches(fixed, start))

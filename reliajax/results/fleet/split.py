@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.errors import DataError
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import prepare
 from reliajax.inference.likelihood.user_data import is_frame, traceable
-from reliajax.inference.solver.groups import Batch, Groups, batch_of_one, batches, each_array, started
+from reliajax.inference.likelihood.user_model import UserModel
+from reliajax.inference.solver.groups import Batch, RowRuns, batch_of_one, batches, each_array, started
 from reliajax.tables.rows import Rows
 from .shared import check_not_shared
 
@@ -44,13 +45,13 @@ class Split:
             arrays = traceable({k: v for k, v in data.items() if k not in keys} if isinstance(data, dict) else data)
         faults = data.faults if isinstance(data, Rows) else None
         if coded is None:
-            self.groups = Groups.by_first_axis(arrays)
+            self.groups = RowRuns.by_first_axis(arrays)
             import pandas as pd
 
             self.names = pd.RangeIndex(len(self.groups.sizes))
             bad = faults.by_group(lambda rows: rows // self.groups.sizes[0]) if faults else {}
         else:
-            self.groups, self.names = Groups.by_code(arrays, coded[0]), coded[1]
+            self.groups, self.names = RowRuns.by_code(arrays, coded[0]), coded[1]
             bad = faults.by_group(coded[0].__getitem__) if faults else {}
         self.bad = {group: reword(reason) for group, reason in bad.items()}
         self.counted = np.ones(len(self.names), dtype=bool) if only is None else only
@@ -60,9 +61,9 @@ class Split:
             check_not_shared(model, arrays, self.wanted)
         self.first = self.groups.one(int(np.argmax(self.wanted)))
         # Such a model is compiled with its data in it, so each group is a batch.
-        self.needs_plain_values = not model.row_wise and model.bind(self.first)[0].constant_data is not None  # type: ignore[attr-defined]
+        self.needs_plain_values = isinstance(model, UserModel) and model.bind(self.first)[0].constant_data is not None
 
-    def own(self, group: int) -> Any:
+    def own(self, group: int) -> PyTree:
         """A group's rows, as the stated model takes them."""
         data, rows = self.data, self.groups.rows(group)
         if isinstance(data, Rows):

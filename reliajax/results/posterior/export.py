@@ -9,8 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution, warn
 from reliajax.checks import check_choice
-from reliajax.errors import ReliabilityWarning
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.simulation import CannotSimulate
 from reliajax.inference.likelihood.problem import Inputs, Problem
@@ -58,12 +58,8 @@ def _pointwise(posterior: Any, by_unit: bool) -> dict[str, dict[str, Array]]:
     columns = sum(int(each.sum()) for each in copies.values())
     if columns * len(z) > _MOST_CELLS:
         cure = 'Use log_likelihood="rows" and weight by the counts, or fewer draws.' if by_unit else "Use fewer draws."
-        warnings.warn(
-            f"The log-likelihood is left out: {columns:,} terms in {len(z):,} draws need "
-            f"{8e-9 * columns * len(z):,.1f} GB. {cure}",
-            ReliabilityWarning,
-            stacklevel=5,
-        )
+        words = "The log-likelihood is left out: {terms:,} terms in {draws:,} draws need {gigabytes:,.1f} GB. " + cure
+        warn(Caution("too large", words, {"terms": columns, "draws": len(z), "gigabytes": 8e-9 * columns * len(z)}))
         return {}
     blocks = [block(first)[0] for first in range(0, len(z), _BLOCK)]
     terms, about = {}, {}
