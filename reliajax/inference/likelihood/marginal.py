@@ -48,11 +48,7 @@ def _parted(site: Message) -> dist.Distribution:
 
 @dataclass(frozen=True, kw_only=True)
 class Marginal(Problem):
-    """`nodes` is the size of the quadrature rule along each of a group's effects.
-
-    A model may say that it `has_normal_scores` given the data; that it `has_full_groups`, whose many rows make them
-    nearly so; or that it `averages_new_groups` itself.
-    """
+    """`nodes` is the size of the quadrature rule along each of a group's effects."""
 
     effects: tuple[Effect, ...]
     nodes: int
@@ -75,10 +71,8 @@ class Marginal(Problem):
         )
         named = tuple(each for each in joint.deterministics if each[0] not in model.by_group)
         effects = tuple(Effect.of(site, max(sizes)) for site in random)
-        nodes = quadrature.RULES[width][
-            0 if rows >= _MANY_ROWS else 1 if getattr(model, "has_full_groups", False) else 2
-        ]
-        nodes = _EXACT if getattr(model, "has_normal_scores", False) else nodes
+        nodes = quadrature.RULES[width][0 if rows >= _MANY_ROWS else 1 if model.has_full_groups else 2]
+        nodes = _EXACT if model.has_normal_scores else nodes
         return cls(model, shared, joint.fixed, joint.observations, named, effects=effects, nodes=nodes)
 
     @functools.cached_property
@@ -96,7 +90,7 @@ class Marginal(Problem):
 
     def finer(self) -> "Marginal | None":
         """The same with the next rule, if there is one."""
-        if getattr(self.model, "has_normal_scores", False):
+        if self.model.has_normal_scores:
             return None
         more = [nodes for nodes in quadrature.RULES[self.width] if nodes > self.nodes]
         return dataclasses.replace(self, nodes=more[0]) if more else None
@@ -202,7 +196,7 @@ class Marginal(Problem):
         return joined([z[: self.size], jnp.hstack([scores[name] for name in effects])])
 
     def is_of_new_group(self, z: Array) -> bool:
-        return len(z) == self.size and not getattr(self.model, "averages_new_groups", False)
+        return len(z) == self.size and not self.model.averages_new_groups
 
     def over_new_groups(self, read: Callable[[dict[str, Message]], Any], z: Array, inputs: Inputs) -> tuple[Any, Array]:
         """What `read` takes from the sites, for a grid of groups along a new first axis, and their log shares.

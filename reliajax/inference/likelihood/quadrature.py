@@ -4,8 +4,6 @@
 The nodes are moved to each integrand's peak and scaled to its width.
 """
 
-import functools
-import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,9 +11,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.scipy.special import logsumexp
-from scipy.special import roots_hermitenorm
 
 from reliajax.arrays import Array
+from reliajax.numerics import gauss_hermite
 
 Height = Callable[[Array], Array]
 
@@ -39,16 +37,6 @@ class Peaks(NamedTuple):
     @property
     def log_volume(self) -> Array:
         return sum(jnp.log(self.root[:, at, at]) for at in range(self.centre.shape[1]))
-
-
-@functools.cache
-def rule(nodes: int, width: int) -> tuple[Array, Array]:
-    """Points, one a row, and the logs of their weights for an integral over the whole space."""
-    line, weight = roots_hermitenorm(nodes)
-    index = np.array(list(itertools.product(range(nodes), repeat=width)))
-    points, log_weight = line[index], np.log(weight)[index].sum(axis=1)
-    kept = (log_weight > -30) | (width == 1)
-    return points[kept], (log_weight + (points**2).sum(axis=1) / 2)[kept]
 
 
 def _root(curvature: Array) -> Array:
@@ -138,5 +126,5 @@ def heights_at(height: Height, peaks: Peaks, points: Array, terms: int) -> Array
 
 def log_integrals(height: Height, peaks: Peaks, nodes: int, terms: int) -> Array:
     """The nodes keep their spacing under differentiation, so a derivative is the same rule's integral of one."""
-    points, log_weight = rule(nodes, peaks.centre.shape[1])
+    points, log_weight = gauss_hermite(nodes, peaks.centre.shape[1])
     return logsumexp(heights_at(height, peaks, points, terms) + log_weight[:, None], axis=0) + peaks.log_volume

@@ -1,7 +1,7 @@
 """What the models that are built on one family have in common, for the code that they are built from."""
 
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from reliajax.distributions import Family
 from reliajax.formulas.formula import parse
@@ -17,7 +17,6 @@ class OneFamily(Model):
     _: KW_ONLY
     formula: str | None = None
     shape_formula: str | None = field(default=None, metadata={"saved_if_given": True})
-    has_durables: ClassVar[bool] = False
 
     @property
     def formulas(self) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import jax
 import jax.numpy as jnp
@@ -10,6 +10,7 @@ import numpyro
 import numpyro.distributions as dist
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution
 from reliajax.distributions import Family
 from reliajax.distributions.combined import Mixed
 from reliajax.distributions.threshold import check_plain_family
@@ -26,6 +27,14 @@ from reliajax.tables.options import DEFAULTS, ReadOptions
 # The failures, by rank, that each start gives to the first component.
 _SPANS = ((0, 0.12), (0, 0.3), (0, 0.5), (0, 0.7), (0, 0.88), (0.35, 0.75))
 _FEWEST_FAILURES = 5
+_SPIKES = Caution(
+    "spike",
+    "A mixture's likelihood has spikes where one component fits a single failure. "
+    "This is the highest proper maximum found from several starts.",
+)
+_SMALL = Caution(
+    "rough", "One component holds fewer than {least} units, and may be a chance cluster.", {"least": _FEWEST_FAILURES}
+)
 
 
 class MixtureFit(LifeFit):
@@ -38,13 +47,10 @@ class MixtureFit(LifeFit):
         # Simulated data often hide one component, which leaves nothing sound to calibrate on.
         return False
 
-    def cautions(self) -> list[str]:
-        notes = [
-            "A mixture's likelihood has spikes where one component fits a single failure. "
-            "This is the highest proper maximum found from several starts."
-        ]
+    def cautions(self) -> list[Caution]:
+        notes = [_SPIKES]
         if min(self.params["weight"], 1 - self.params["weight"]) * self.data.units() < _FEWEST_FAILURES:
-            notes.append(f"One component holds fewer than {_FEWEST_FAILURES} units, and may be a chance cluster.")
+            notes.append(_SMALL)
         return notes + super().cautions()
 
 
@@ -57,7 +63,7 @@ class Mixture(Model):
     """
 
     first: type[Family]
-    second: type[Family] = None  # type: ignore[assignment]
+    second: type[Family] = cast("type[Family]", None)  # until __post_init__
     has_spikes = True  # one component can always shrink onto a single failure
     has_components = True
     results = MixtureFit, LifeQuestions
