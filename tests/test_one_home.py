@@ -7,7 +7,7 @@ import pytest
 import reliajax as rj
 
 PACKAGE = Path(rj.__file__).parent
-HOMES = {"leggauss": "numerics.py"}
+HOMES = {"leggauss": "numerics.py", "fill_between": "plotting/__init__.py"}
 
 
 @pytest.mark.parametrize("words", HOMES)

@@ -191,8 +191,10 @@ class BoundPath(CodedGroups, Bound):
         return super().why_no_maximum(data, fixed)
 
     def advice(self, data: Any, fixed: Params) -> str:
-        fewer = f"Let fewer coefficients vary, as in varying={list(self.varying[-1:])}; hold" * bool(self.varying[1:])
-        return f"{fewer or 'Hold'} one at a known value with fixed={{...}}, try another path, or use rj.posterior."
+        hold = "one at a known value with fixed={...}, try another path, or use rj.posterior."
+        if self.varying[1:]:
+            return f"Let fewer coefficients vary, as in varying={list(self.varying[-1:])}; hold {hold}"
+        return f"Hold {hold}"
 
     def at_times(self, time: Array, values: Array) -> Array:
         """On the host, the level at each time on the clock, with a row of coefficients for each."""

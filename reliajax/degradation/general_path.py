@@ -49,7 +49,7 @@ class Degradation(Degrading):
         super().__post_init__()
         if not callable(self.path) and not (isinstance(self.path, str) and self.path in paths.BUILT_IN):
             raise ValueError(f"path is {self.path!r}. Give one of {listed(paths.BUILT_IN)}, or your own function.")
-        names = tuple(paths.coefficients_of(self.path)) if callable(self.path) else paths.BUILT_IN[self.path].names
+        names = tuple(paths.coefficients_of(self.path)) if callable(self.path) else paths.BUILT_IN[self.path]().names
         if self.varying is not None:
             given = [self.varying] if isinstance(self.varying, str) else list(self.varying)
             if unknown := [name for name in given if name not in names]:
@@ -90,6 +90,9 @@ class Degradation(Degrading):
         varying = self._varying(path, data, bool(readings.max() == 1))
         if varying and np.count_nonzero(readings) < 2:
             raise DataError("One unit shows no spread between units. Add more, or give varying=() for its own path.")
+        if used.all() and not self.covariates:  # a clock that runs at each unit's own pace must start at 0
+            moved = path.moved_to(data.time, np.log(data.value) if self.log else data.value, varying)
+            path, varying = moved, tuple(moved.names[path.names.index(name)] for name in varying)
         bound = BoundPath(
             **self.settings(data, level_when_new(data)),
             path=path,

@@ -11,6 +11,7 @@ import numpy as np
 
 from reliajax.arrays import Array, float64
 from reliajax.cautions import Caution, warn
+from reliajax.distributions.averaged import CUT_MEDIANS
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.intervals.targets import Quantity
@@ -26,7 +27,6 @@ from .simulation import ReadingSimulator
 EVER = np.array([1e200])
 FEW = 1e-3  # as a share of units
 _NONE = 1e-200
-_MEDIANS = 20  # the late age
 
 
 def check_threshold(model: Any) -> None:
@@ -85,12 +85,12 @@ class ImpliedLife(Result):
         return answer
 
     def _in_the_long_run(self, quantity: Quantity, arguments: Array, request: Request, row: Any) -> Answer:
-        late = _MEDIANS * self.estimates(BLife(), np.log(np.log([2.0])), row)
+        late = CUT_MEDIANS * self.estimates(BLife(), np.log(np.log([2.0])), row)
         if 0 < late[0] < np.inf and self.estimates(Reliability(), late, row)[0] < FEW:
             answer = super().bounds(
                 quantity, arguments, request, row.from_fields(row.fields, row.columns | {CUT_OFF: late})
             )
-            said = f". Any unit that outlasts {_MEDIANS} median lives, as some do for ever, is taken to fail then"
+            said = f". Any unit that outlasts {CUT_MEDIANS} median lives, as some do for ever, is taken to fail then"
             return answer._replace(detail=answer.detail + said)
         self._warn_of_endless("the mean life is infinite. Ask for a percent, as in b_life(50).")
         infinite = np.full(len(arguments), np.inf)

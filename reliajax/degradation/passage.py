@@ -12,6 +12,7 @@ import jax.numpy as jnp
 from reliajax.arrays import Array
 from reliajax.distributions import Lifetime
 from reliajax.distributions.areas import whole_area
+from reliajax.distributions.averaged import CUT_SHAPE
 from reliajax.distributions.logspace import (
     NEAR_LOG_HALF,
     log1mexp,
@@ -57,7 +58,7 @@ class Passage(Lifetime):
         failed, lasting = jnp.vectorize(lambda each: self.tails(self.parts, each))(run)
         if self.cut_off is None:
             return failed, lasting
-        log_hazard = 8 * jnp.log(jnp.clip(time / self.cut_off, 1e-250, 1e3))
+        log_hazard = CUT_SHAPE * jnp.log(jnp.clip(time / self.cut_off, 1e-250, 1e3))
         failed = log_add(failed, lasting + log_cdf_from_log_hazard(log_hazard))
         return from_smaller(failed, lasting - jnp.exp(log_hazard))
 

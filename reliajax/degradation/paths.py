@@ -1,11 +1,12 @@
 """The shapes of path: each gives the level at a time from its coefficients, and guesses at them."""
 
+import functools
 import inspect
 import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -17,12 +18,11 @@ from reliajax.inference.compiled import Fingerprinted, snapshot
 _MOST_GUESSES = 2000
 
 
-@dataclass(frozen=True)
 class Path:
-    names: ClassVar[tuple[str, ...]]
-    equation: ClassVar[str]
-    is_linear: ClassVar[bool] = False  # in its coefficients
-    may_break: ClassVar[bool] = False  # whether some coefficients may give it no value
+    names: tuple[str, ...]
+    equation: str
+    is_linear = False  # in its coefficients
+    may_break = False  # whether some coefficients may give it no value
 
     def __call__(self, time: Array, *coefficients: Any) -> Array:
         raise NotImplementedError
@@ -30,6 +30,25 @@ class Path:
     def guesses(self, time: Array, level: Array) -> list[Any]:
         """Coefficients from which least squares may find the best for these readings."""
         raise NotImplementedError
+
+    def moved_to(self, time: Array, level: Array, varying: tuple[str, ...]) -> "Path":
+        """The same model, with its time counted from the first reading if floats cannot carry it back to time 0."""
+        return self
+
+
+@dataclass(frozen=True)
+class _Movable(Path):
+    """Its first coefficient is the level at the time `origin`."""
+
+    origin: float = 0.0
+
+    @property
+    def level_name(self) -> str:
+        return f"level_at_{self.origin:.15g}" if self.origin else "intercept"
+
+    @property
+    def clock(self) -> str:
+        return f"(t - {self.origin:.15g})" if self.origin else "t"
 
 
 def _line(x: Array, y: Array) -> tuple[float, float]:
@@ -39,30 +58,57 @@ def _line(x: Array, y: Array) -> tuple[float, float]:
     return y.mean() - slope * x.mean(), slope
 
 
-@dataclass(frozen=True)
-class Linear(Path):
-    names, equation, is_linear = ("intercept", "slope"), "intercept + slope t", True
-
-    def __call__(self, time: Array, *coefficients: Any) -> Array:
-        intercept, slope = coefficients
-        return intercept + slope * time
-
-    def guesses(self, time: Array, level: Array) -> list[Any]:
-        return [_line(time, level)]
+def _log_line(x: Array, y: Array) -> tuple[float, float]:
+    return _line(x, np.log(np.maximum(np.abs(y), np.abs(y).max() / 100)))
 
 
 @dataclass(frozen=True)
-class Exponential(Path):
-    names, equation = ("intercept", "rate"), "intercept exp(rate t)"
+class Linear(_Movable):
+    is_linear = True
+
+    @functools.cached_property
+    def names(self) -> tuple[str, ...]:
+        return self.level_name, "slope"
+
+    @functools.cached_property
+    def equation(self) -> str:
+        return f"{self.level_name} + slope {self.clock}"
 
     def __call__(self, time: Array, *coefficients: Any) -> Array:
-        intercept, rate = coefficients
-        return intercept * jnp.exp(jnp.minimum(rate * time, 200.0))
+        level, slope = coefficients
+        return level + slope * (time - self.origin)
 
     def guesses(self, time: Array, level: Array) -> list[Any]:
-        size = np.abs(level)
-        log_intercept, rate = _line(time, np.log(np.maximum(size, size.max() / 100)))
-        return [(math.copysign(math.exp(log_intercept), level.mean()), rate), (level.mean(), 0.0)]
+        return [_line(time - self.origin, level)]
+
+    def moved_to(self, time: Array, level: Array, varying: tuple[str, ...]) -> Path:
+        # Far from the readings, a correlation with the slope is too near to -1. Lines that fan out from time 0 need it.
+        is_far = time.min() > (1e2 if "slope" in varying else 1e5) * np.ptp(time) > 0
+        return Linear(float(time.min())) if is_far and varying != ("slope",) else self
+
+
+@dataclass(frozen=True)
+class Exponential(_Movable):
+    @functools.cached_property
+    def names(self) -> tuple[str, ...]:
+        return self.level_name, "rate"
+
+    @functools.cached_property
+    def equation(self) -> str:
+        return f"{self.level_name} exp(rate {self.clock})"
+
+    def __call__(self, time: Array, *coefficients: Any) -> Array:
+        level, rate = coefficients
+        return level * jnp.exp(jnp.minimum(rate * (time - self.origin), 200.0))
+
+    def guesses(self, time: Array, level: Array) -> list[Any]:
+        log_level, rate = _log_line(time - self.origin, level)
+        return [(math.copysign(math.exp(min(log_level, 700)), level.mean()), rate), (level.mean(), 0.0)]
+
+    def moved_to(self, time: Array, level: Array, varying: tuple[str, ...]) -> Path:
+        # If the rate varies, the level is normal at time 0 and at no other.
+        is_far = abs(_log_line(time, level)[1]) * time.min() > 50 or time.min() > 1e5 * np.ptp(time) > 0
+        return Exponential(float(time.min())) if is_far and "rate" not in varying else self
 
 
 @dataclass(frozen=True)
@@ -72,8 +118,8 @@ class Power(Path):
     names = ("intercept", "log_slope", "exponent")
     rises: bool = True
 
-    @property
-    def equation(self) -> str:  # type: ignore[override]
+    @functools.cached_property
+    def equation(self) -> str:
         return f"intercept {'+' if self.rises else '-'} exp(log_slope) t^exponent"
 
     def __call__(self, time: Array, *coefficients: Any) -> Array:
@@ -110,8 +156,8 @@ class Own(Path):
 
     original: Callable[..., Any] = field(compare=False)
     function: Fingerprinted
-    names: tuple[str, ...]  # type: ignore[misc]
-    equation: str  # type: ignore[misc]
+    names: tuple[str, ...]
+    equation: str
     may_break = True
 
     @classmethod
@@ -129,7 +175,7 @@ class Own(Path):
         equation = f"{getattr(function, '__name__', 'path')}(t, {', '.join(names)})"
         return cls(original=function, function=traced, names=names, equation=equation)
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[Callable[..., "Own"], tuple[Callable[..., Any]]]:
         return Own.of, (self.original,)
 
     def __call__(self, time: Array, *coefficients: Any) -> Array:

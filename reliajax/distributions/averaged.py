@@ -5,13 +5,20 @@ from typing import Any, Self
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax.scipy.special import logsumexp
 
 from reliajax.arrays import Array
 from reliajax.numerics import bisect
+from .combined import Series
 from .defective import Defective
 from .lifetime import Lifetime
 from .logspace import NEAR_LOG_HALF, log1mexp
+from .weibull import Weibull
+
+# Where a tail must be cut: at so many median lives, by a further mode of failure with this Weibull shape.
+CUT_MEDIANS, CUT_SHAPE = 20, 8.0
+_MEDIAN, _LAST = np.log(np.log(2)), 3.0  # logs of the cumulative hazard. Two units in a billion outlast the second.
 
 
 class Averaged(Lifetime):
@@ -61,8 +68,34 @@ class Averaged(Lifetime):
             time = time - (reached - log_hazard) / slope
         return time
 
+    @property
+    def _middling(self) -> Lifetime:
+        return jax.tree.map(lambda leaf: leaf[len(leaf) // 2], self.lives)
+
     def safe_time(self) -> Array:
-        return jax.tree.map(lambda leaf: leaf[len(leaf) // 2], self.lives).safe_time()
+        return self._middling.safe_time()
+
+    def shapes_differ(self) -> Array:
+        """Whether the groups' lives differ by more than a factor."""
+
+        def width(life: Lifetime) -> Array:
+            return jnp.log(life.time_at_hazard(0.0) / life.time_at_hazard(_MEDIAN))
+
+        gaps = jnp.abs(jax.vmap(width)(self.lives) - width(self._middling))
+        return ((gaps > 1e-6) & (gaps < jnp.inf)).any()
+
+    def cut(self, later: Array = 1.0) -> "Averaged":
+        """The same, but any unit still working fails at a late age, which is later in a group that lasts longer.
+
+        If the log of a shape is normal, the mean is otherwise infinite, through groups that nobody will meet.
+        """
+        median = self._middling.time_at_hazard(_MEDIAN)
+        age = later * jnp.maximum(CUT_MEDIANS * median, self._middling.time_at_hazard(_LAST))
+
+        def ended(life: Lifetime) -> Lifetime:
+            return Series((life, Weibull(age * jnp.maximum(life.time_at_hazard(_MEDIAN) / median, 1.0), CUT_SHAPE)))
+
+        return Averaged(jax.vmap(ended)(self.lives), self.log_share)
 
     @property
     def mean(self) -> Array:

@@ -3,15 +3,31 @@
 from dataclasses import dataclass
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.distributions import Defective
+from reliajax.cautions import Caution
+from reliajax.distributions.averaged import CUT_MEDIANS
 from reliajax.distributions.remaining import Remaining
+from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
+from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.problem import Inputs, Problem
-from reliajax.life.likelihood.quantities import OfLife, Reliability, ages, life_outline
+from reliajax.life.likelihood.quantities import (
+    MeanLife,
+    OfLife,
+    OfWholeLife,
+    Reliability,
+    ages,
+    averages_in,
+    has_endless_tail,
+    life_outline,
+    lifetime_of,
+)
+
+_MOST_GAIN = 1.1
 
 
 @dataclass(frozen=True)
@@ -40,14 +56,11 @@ class LifeLeft(OfLife):
 
 
 @dataclass(frozen=True)
-class LongRun(OfLife):
-    """A quantity that integrates over all the life. If any unit is durable, psi is infinite."""
+class LongRun(OfWholeLife):
+    """One that has no closed form."""
 
     costly = True
     draws_at_once = 64
-
-    def jumps(self, problem: Problem, inputs: Inputs) -> bool:
-        return not self.fragile and isinstance(life_outline(problem, inputs), Defective)
 
 
 @dataclass(frozen=True)
@@ -56,6 +69,39 @@ class MeanLeft(LongRun):
 
     def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
         return jnp.log(Remaining(self.life(problem, z, inputs), argument).mean).reshape(())
+
+
+def with_tail_note(answer: Answer, quantity: Quantity, problem: Problem, inputs: Inputs) -> Answer:
+    if not (isinstance(quantity, OfWholeLife) and has_endless_tail(problem, inputs)):
+        return answer
+    said = (
+        f". Groups of rare shapes would make the mean infinite, so any unit that outlasts {CUT_MEDIANS} median lives, "
+        "and nearly all of a usual group, is taken to fail then"
+    )
+    return answer._replace(detail=answer.detail + said)
+
+
+def _gain_from_later_cut(problem: Problem, inputs: Inputs, z: Array, age: Array) -> Array:
+    """The factor by which the mean life left at each age would grow, were the tail cut ten times later."""
+    [life] = averages_in(lifetime_of(problem, z, inputs))
+
+    def means(later: Array) -> Array:
+        return jax.vmap(lambda age: Remaining(life.cut(later), age).mean)(age)
+
+    near, far = jax.vmap(means)(np.array([1.0, 10.0]))
+    return far / near
+
+
+def tail_cautions(quantity: Quantity, problem: Problem, inputs: Inputs, z: Array, age: Array) -> list[Caution]:
+    """For one model's mean life, or the mean that is left at each age."""
+    if not (isinstance(quantity, MeanLife | MeanLeft) and has_endless_tail(problem, inputs)):
+        return []
+    gain = np.max(compiled(_gain_from_later_cut, problem)(inputs, z, age))
+    words = (
+        "The groups' shapes differ so much that this mean rests on where the tail is cut: cut ten times later, it "
+        "would be {gain:.3g} times as long. Ask for a percent, as in b_life(50) or remaining_life(age, percent=50)."
+    )
+    return [Caution("cut tail", words, {"gain": float(gain)})] if gain > _MOST_GAIN else []
 
 
 def reliability_of(result: Any, time: Array, survived_to: Any, request: Request, row: Any, fragile: bool) -> Answer:

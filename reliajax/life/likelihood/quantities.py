@@ -1,14 +1,15 @@
 """Reliability, B-life, mean life and the defective share, read from the lifetime that a model observes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.distributions import Defective, Lifetime
-from reliajax.distributions.averaged import averaged
+from reliajax.distributions.averaged import Averaged, averaged
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.problem import Inputs, Problem
@@ -100,13 +101,61 @@ class BLife(Age):
         )
 
 
+def _is_averaged(life: object) -> bool:
+    return isinstance(life, Averaged) and life.earliest_age >= 0
+
+
+def averages_in(life: Lifetime) -> list[Averaged]:
+    """Its parts that are averages over groups, and have no negative ages."""
+    return list(filter(_is_averaged, jax.tree.leaves(life, _is_averaged)))
+
+
+def _shapes_differ(problem: Problem, inputs: Inputs) -> Array:
+    life = lifetime_of(problem, jnp.zeros(problem.size), inputs)
+    return jnp.array([each.shapes_differ() for each in averages_in(life)]).any()
+
+
+def has_endless_tail(problem: Problem, inputs: Inputs) -> bool:
+    """Whether the life is an average over groups whose shapes differ."""
+    return bool(averages_in(life_outline(problem, inputs)) and compiled(_shapes_differ, problem)(inputs))
+
+
 @dataclass(frozen=True)
-class MeanLife(Age):
+class OfWholeLife(OfLife):
+    """A quantity that integrates over all the life. If any unit is durable, psi is infinite."""
+
+    cuts_tail: bool = field(default=False, kw_only=True)
+
     def jumps(self, problem: Problem, inputs: Inputs) -> bool:
         return not self.fragile and isinstance(life_outline(problem, inputs), Defective)
 
+    def with_tail_cut(self) -> Quantity:
+        return replace(self, cuts_tail=True)
+
+    def suited(self, problem: Problem, inputs: Inputs) -> Quantity:
+        suited = super().suited(problem, inputs)
+        return self.with_tail_cut() if has_endless_tail(problem, inputs) else suited
+
+    def life(self, problem: Problem, z: Array, inputs: Inputs) -> Lifetime:
+        life = super().life(problem, z, inputs)
+        if not self.cuts_tail:
+            return life
+        return jax.tree.map(lambda part: part.cut() if _is_averaged(part) else part, life, is_leaf=_is_averaged)
+
+
+@dataclass(frozen=True)
+class MeanLife(OfWholeLife, Age):
+    def with_tail_cut(self) -> Quantity:
+        return _CutMean(self.fragile, cuts_tail=True)
+
     def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
         return self._psi_of(self.life(problem, z, inputs).mean)
+
+
+@dataclass(frozen=True)
+class _CutMean(MeanLife):
+    costly = True
+    draws_at_once = 64
 
 
 @dataclass(frozen=True)
