@@ -48,10 +48,12 @@ def more_nbu_test(
     samples = {
         name: lives_of(sample, name, procedure) for name, sample in zip(names_of(x, y, names), (x, y), strict=True)
     }
-    procedure.warn_if_published()
     first, second = samples.values()
+    procedure.check_work(len(first) + len(second))
+    procedure.warn_if_published()
     outcome = procedure.compare(first, second, np.random.default_rng(seed))
-    return AgeingResult(procedure, outcome, samples, level, seed, unit_of_age(x) * (unit_of_age(x) == unit_of_age(y)))
+    unit = unit_of_age(x) if unit_of_age(x) == unit_of_age(y) else ""
+    return AgeingResult(procedure, outcome, samples, level, seed, unit)
 
 
 @float64
@@ -80,5 +82,6 @@ def nbu_test(
     check_level(level)
     name = x.name if isinstance(getattr(x, "name", None), str) and x.name else "x"
     lives = lives_of(x, name, procedure)
+    procedure.check_work(len(lives))
     outcome = procedure.against_exponential(lives, np.random.default_rng(seed))
     return AgeingResult(procedure, outcome, {name: lives}, level, seed, unit_of_age(x))

@@ -1,16 +1,16 @@
 """Two views of ageing that need no model."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.plotting import DATA, FIT, OTHER, axes, literal
+from reliajax.plotting import DATA, FIT, OTHER, Axes, axes, literal
 
 _MOST_POINTS = 400
 _MOST_MARKED = 60
 _GRID = 16
-_STYLES = ({"color": FIT, "marker": "o"}, {"color": OTHER, "marker": "s"})
+_STYLES: tuple[dict[str, Any], ...] = ({"color": FIT, "marker": "o"}, {"color": OTHER, "marker": "s"})
 
 
 def _thinned(total: int, most: int) -> Array:
@@ -21,14 +21,14 @@ def _label(name: str, lives: Array) -> str:
     return f"{literal(name)} ({len(lives):,} units)"
 
 
-def _finish(ax: Any, side: str, **labels: str) -> Any:
+def _finish(ax: Axes, side: Literal["best", "upper left"], **labels: str) -> Axes:
     ax.plot([0, 1], [0, 1], color=DATA, linestyle="--", linewidth=1, label="No ageing (exponential)", zorder=1)
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), **labels)
     ax.legend(loc=side)
     return ax
 
 
-def total_time_on_test(samples: dict[str, Array], ax: Any) -> Any:
+def total_time_on_test(samples: dict[str, Array], ax: Axes | None) -> Axes:
     ax = axes(ax)
     for (name, lives), style in zip(samples.items(), _STYLES, strict=False):
         units = len(lives)
@@ -49,7 +49,7 @@ def _survival(lives: Array, ages: Array) -> Array:
     return 1 - np.searchsorted(lives, ages, side="right") / len(lives)
 
 
-def used_against_new(samples: dict[str, Array], age: float | None, ax: Any) -> Any:
+def used_against_new(samples: dict[str, Array], age: float | None, ax: Axes | None) -> Axes:
     ax, top = axes(ax), 0.0
     for (name, lives), style in zip(samples.items(), _STYLES, strict=False):
         if age is None:

@@ -1,7 +1,7 @@
 """The power of the ageing tests by simulation, for choosing a sample size."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax
 import numpy as np
@@ -10,11 +10,16 @@ from numpyro.distributions import Distribution
 from reliajax.arrays import Array, float64
 from reliajax.checks import check_whole
 from reliajax.inference.compiled import compiled
-from .procedure import Procedure
+from .procedure import MOST_DRAWN, Procedure
 from .samples import FEWEST
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 # Lives are drawn this many at a time, so that one compiled sampler serves every size.
 _DRAWS = 16_384
+_MOST_SIZES = 1000
 
 
 def _draw(law: Distribution, seed: Array) -> Array:
@@ -46,13 +51,15 @@ def _check_law(name: str, law: Any) -> None:
 
 
 def _designs(sizes: Any, samples: int) -> list[tuple[int, ...]]:
-    designs = []
+    designs: list[tuple[int, ...]] = []
     for size in sizes if np.iterable(sizes) else [sizes]:
+        if len(designs) == _MOST_SIZES:
+            raise ValueError(f"sizes has more entries than the limit of {_MOST_SIZES:,}. Give a few, such as [20, 50].")
         design = tuple(size) if np.ndim(size) else (size,) * samples
         if len(design) != samples:
             raise ValueError(f"A size is {size!r}. Give a number of units, or for two samples a pair of them.")
         for units in design:
-            check_whole("A size", units, FEWEST)
+            check_whole("A size", units, FEWEST, MOST_DRAWN)
         designs.append(tuple(map(int, design)))
     if not designs:
         raise ValueError("sizes is empty. Give the numbers of units to try, such as [20, 50].")
@@ -73,7 +80,7 @@ def nbu_power(
     trials: int = 1000,
     resamples: int = 999,
     seed: int = 0,
-) -> Any:
+) -> "pd.DataFrame":
     """How often `more_nbu_test`, or `nbu_test` if there is no y, rejects on simulated samples.
 
     Args:
@@ -95,7 +102,8 @@ def nbu_power(
     for name, law in laws.items():
         _check_law(name, law)
     designs = _designs(sizes, len(laws))
-    check_whole("trials", trials, 1)
+    check_whole("trials", trials, 1, MOST_DRAWN)
+    procedure.check_work(max(map(sum, designs)), trials)
     if not 0 < alpha < 1:
         raise ValueError(f"alpha is {alpha}. Give a share between 0 and 1, such as 0.05.")
     if procedure.resampled and (1 + (alternative == "two-sided")) / (resamples + 1) > alpha:

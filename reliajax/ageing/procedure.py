@@ -2,28 +2,24 @@
 
 import math
 import numbers
-import warnings
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from reliajax.arrays import Array
-from reliajax.checks import check_choice
-from reliajax.errors import ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.checks import check_choice, check_whole
 from . import measures, resampling, tails
 
 TWO_SAMPLE_METHODS = ("permutation", "asymptotic", "published")
 ONE_SAMPLE_METHODS = ("simulated", "asymptotic")
 _BOOTSTRAP_RESAMPLES = 1999
+MOST_DRAWN = 10**6  # resamples, trials, or units in a simulated sample
+_MOST_STEPS = 10**11
 # Past this many standard errors, a resample had no spread at all.
 _DEGENERATE = 1e6
-
-
-def check_whole(name: str, value: Any, least: int) -> None:
-    if not isinstance(value, numbers.Integral) or int(value) < least:
-        raise ValueError(f"{name} is {value!r}. Give a whole number, {least} or more.")
 
 
 class Outcome(NamedTuple):
@@ -48,7 +44,7 @@ class Procedure:
         check_choice("method", self.method, TWO_SAMPLE_METHODS if self.two_samples else ONE_SAMPLE_METHODS)
         check_choice("statistic", self.statistic, ("moment", "hollander-proschan"))
         check_choice("alternative", self.alternative, ("greater", "less", "two-sided"))
-        check_whole("resamples", self.resamples, 1)
+        check_whole("resamples", self.resamples, 1, MOST_DRAWN)
         if self.age is not None and not (isinstance(self.age, numbers.Real) and 0 < self.age < math.inf):
             raise ValueError(f"age is {self.age!r}. Give one positive age in the unit of the lives, or None for all.")
         if self.counts_triples and (self.age is not None or self.method == "published"):
@@ -80,14 +76,24 @@ class Procedure:
     def _age(self) -> float:
         return float(self.age or 0.0)
 
+    def check_work(self, units: int, trials: int = 1) -> None:
+        """Each option may be within its limit, and all together still take days."""
+        factors = {"units squared": units**2} if self.counts_triples else {"units": units}
+        factors |= {"resamples": self.resamples if self.resampled else 1, "trials": trials}
+        if (steps := math.prod(map(float, factors.values()))) > _MOST_STEPS:
+            named = " times ".join(name for name, size in factors.items() if size > 1)
+            raise ValueError(
+                f"The work, {named}, is {steps:.3g} steps, above the limit of {_MOST_STEPS:.0e}. Give fewer of those. "
+                "For thousands of units, method='asymptotic' needs no resamples."
+            )
+
     def warn_if_published(self) -> None:
         if self.method == "published":
-            warnings.warn(
+            words = (
                 "The published test holds its level only for exponential lives with mean 1, and its p-value changes "
-                "with the time unit. Use it to reproduce the paper, and the default method to decide anything.",
-                ReliabilityWarning,
-                stacklevel=4,
+                "with the time unit. Use it to reproduce the paper, and the default method to decide anything."
             )
+            warn(Caution("published test", words))
 
     def outlived_by(self, lives: Array) -> bool:
         """Whether any unit passed the age, without which nothing is known of used units."""
@@ -109,7 +115,8 @@ class Procedure:
         if self.method == "asymptotic":
             return Outcome(difference, z, self._normal(z), "normal approximation, with delta-method variances")
         null, complete = resampling.permuted(measure, x, y, self._age, self.resamples, rng)
-        words = f"{'all ' * complete}{len(null):,} permutations of the studentised difference, each sample rescaled"
+        number = f"all {len(null):,}" if complete else f"{len(null):,}"
+        words = f"{number} permutations of the studentised difference, each sample rescaled"
         # At an age the splits are centred, so the observed value is none of them.
         return Outcome(difference, z, self._ranked(z, null, complete and self.age is None), words)
 

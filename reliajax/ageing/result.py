@@ -1,17 +1,21 @@
 """The outcome of an ageing test: its figures, what they mean for replacing units, and its plots."""
 
 import functools
-import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliajax.arrays import Array, float64
-from reliajax.errors import ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.plotting import Axes
 from reliajax.results.display import Display, number, with_unit
 from . import plots, tails
 from .procedure import Outcome, Procedure
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _FEW_UNITS = 1000
 _ONE_SAMPLE = {
@@ -43,12 +47,11 @@ class AgeingResult(Display):
 
     @functools.cached_property
     @float64
-    def measures(self) -> Any:
+    def measures(self) -> "pd.DataFrame":
         """A frame with each sample's measure of ageing and its bounds: 0 is no ageing, and above 0 new is better."""
         import pandas as pd
 
-        for doubt in self._doubts():
-            warnings.warn(doubt, ReliabilityWarning, stacklevel=4)
+        warn(*self._cautions())
         rows = [
             (len(lives), lives.mean(), *self._procedure.bounds(lives, self._level, np.random.default_rng(self._seed)))
             for lives in self._samples.values()
@@ -57,10 +60,13 @@ class AgeingResult(Display):
         frame.columns.name = f"{100 * self._level:.6g}% {'bootstrap-t' if self._procedure.resampled else 'wald'}"
         return frame
 
-    def _doubts(self) -> list[str]:
-        return [
-            f"The lives of {name} have a long tail. U rests on the longest of them, so its interval may be too narrow. "
+    def _cautions(self) -> list[Caution]:
+        words = (
+            "The lives of {name} have a long tail. U rests on the longest of them, so its interval may be too narrow. "
             "Test at an age, or use the Hollander-Proschan statistic."
+        )
+        return [
+            Caution("long tail", words, {"name": name})
             for name, lives in self._samples.items()
             if self._procedure.follows_the_tail and tails.is_long(lives)
         ]
@@ -92,11 +98,11 @@ class AgeingResult(Display):
         claim = claim if side == "two-sided" else f"for {first} than for {second}"
         return f"The data do not show that replacing {used} with a new one does more good {claim} {evidence}."
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The scaled total time on test. A curve above the diagonal shows ageing."""
         return plots.total_time_on_test(self._samples, ax)
 
-    def plot_survival(self, ax: Any = None) -> Any:
+    def plot_survival(self, ax: Axes | None = None) -> Axes:
         """S(x + t) against S(x)·S(t), with t the test's age if it has one. Below the diagonal, new is better."""
         return plots.used_against_new(self._samples, self.age, ax)
 
@@ -118,4 +124,8 @@ class AgeingResult(Display):
             notes.append("The intervals are widened to allow for longer lives than any that was seen.")
         elif min(map(len, self._samples.values())) < _FEW_UNITS:
             notes.append("The intervals are approximate: with few units or a long tail they are too narrow.")
-        return [title, f"{figures} (alternative: {self.alternative})"], self.measures, notes + self._doubts()
+        return (
+            [title, f"{figures} (alternative: {self.alternative})"],
+            self.measures,
+            [*notes, *map(str, self._cautions())],
+        )

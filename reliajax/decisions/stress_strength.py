@@ -2,7 +2,7 @@
 
 import numbers
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax
 import jax.numpy as jnp
@@ -22,6 +22,10 @@ from reliajax.results.answers import frame_of
 from .assembly import METHODS, Assembled, Part
 from .groups import for_each_group
 from .systems import placed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 # Logs of the cumulative hazard: of the stress, finest where a rare overload lies, and of the strength.
 _OF_STRESS = np.r_[-90, -60, -40, -30, -22, -15, -10, -7, -5:1:1.0, 1:6.6:0.25]
@@ -58,7 +62,7 @@ class Overload(Quantity):
         return psi
 
 
-def _chances(pair: Assembled, request: Request) -> Any:
+def _chances(pair: Assembled, request: Request) -> "pd.DataFrame":
     odds = pair.bounds(Overload(), np.zeros(1), request)
     other = odds._replace(request=odds.request.mirror())
     if request.side != "both":
@@ -93,7 +97,7 @@ def stress_strength(
     side: str = "both",
     method: str = "auto",
     seed: int = 0,
-) -> Any:
+) -> "pd.DataFrame":
     """The chance that a random stress exceeds a random strength, which is independent of it.
 
     Each is a fit, a posterior, a fleet, a distribution such as `rj.Normal(20, 6)` or a system, and they have one unit.

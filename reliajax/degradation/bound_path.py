@@ -11,6 +11,7 @@ import numpyro
 import numpyro.distributions as dist
 
 from reliajax.arrays import Array
+from reliajax.cautions import counted
 from reliajax.formulas.groups import GROUP_CODE, CodedGroups
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.coordinates import Site
@@ -56,20 +57,21 @@ class BoundPath(CodedGroups, Bound):
     skips_start: bool  # whether the readings at time 0 are left out
     is_destructive: bool = False
     averages_new_groups = has_full_groups = True
+    to_let_units_differ = "Let a coefficient vary."
 
     @property
-    def random(self) -> tuple[str, ...]:  # type: ignore[override]
+    def random(self) -> tuple[str, ...]:
         return ("score",) * bool(self.varying)
 
     @property
-    def spreads(self) -> tuple[str, ...]:  # type: ignore[override]
+    def spreads(self) -> tuple[str, ...]:
         return tuple(f"sd({name})" for name in self.varying)
 
     @property
     def correlations(self) -> list[str]:
         """Of three, the last is partial, so that each is free to lie anywhere between -1 and 1."""
         pairs = itertools.combinations(self.varying, 2)
-        return [f"corr({a}, {b}{f' | {self.varying[0]}' * (a != self.varying[0])})" for a, b in pairs]
+        return [f"corr({a}, {b})" if a == self.varying[0] else f"corr({a}, {b} | {self.varying[0]})" for a, b in pairs]
 
     @property
     def has_normal_scores(self) -> bool:
@@ -77,8 +79,19 @@ class BoundPath(CodedGroups, Bound):
 
     @property
     def law(self) -> str:
-        varying = f", with {' and '.join(self.varying)} normal between units" * bool(self.varying)
+        varying = f", with {' and '.join(self.varying)} normal between units" if self.varying else ""
         return f"{'ln(reading)' if self.stated.log else 'reading'} = {self.path.equation} + N(0, sigma²){varying}"
+
+    def remarks(self, data: DegradationData, left_out: int) -> list[str]:
+        remarks = []
+        if self.skips_start:
+            remarks.append(
+                f"The {left_out:,} readings at time 0 are all {data.common_start():g}, as if by definition. They "
+                "carry no noise, so they are left out (keep_start=)."
+            )
+        if not self.varying:
+            remarks.append("The scatter about the path is taken as a real difference between units, not as error.")
+        return remarks
 
     def level(self, reading: Array, xp: Any = jnp) -> Array:
         return xp.log(reading) if self.stated.log else reading
@@ -182,7 +195,7 @@ class BoundPath(CodedGroups, Bound):
         names, times = [name for name in self.path.names if name not in fixed], len(np.unique(data.time))
         if times < len(names) and not self.terms:
             return (
-                f"Readings at {times} time{'s' * (times > 1)} cannot settle the {len(names)} coefficients of the path. "
+                f"Readings at {counted(times, 'time')} cannot settle the {len(names)} coefficients of the path. "
                 f"Hold one at a known value, as in fixed={{{names[0]!r}: ...}}, or add readings at other times."
             )
         if still := [name for name in self.varying if fixed.get(f"sd({name})") == 0 and self.correlations]:

@@ -14,7 +14,7 @@ def shown_units(units: int) -> Array:
     return np.unique(np.linspace(0, units - 1, min(units, MOST_UNITS)).round().astype(int))
 
 
-def draw_readings(ax: Any, data: Any, colours: Array | None = None, *, joined: bool = True) -> None:
+def draw_readings(ax: plotting.Axes, data: Any, colours: Array | None = None, *, joined: bool = True) -> None:
     """`colours` has one for each unit."""
     from matplotlib.collections import LineCollection
 
@@ -23,7 +23,7 @@ def draw_readings(ax: Any, data: Any, colours: Array | None = None, *, joined: b
     shown = np.arange(units) if units == len(data) else shown_units(units)
     rows = order.rows[np.isin(codes[order.rows], shown)]
     colours = np.full(units, plotting.DATA) if colours is None else colours
-    name = "Readings" + f" ({len(shown)} of {units:,} units)" * (len(shown) < units)
+    name = f"Readings ({len(shown)} of {units:,} units)" if len(shown) < units else "Readings"
     ax.scatter(data.time[rows], data.value[rows], s=7, c=colours[codes[rows]], linewidths=0, zorder=3)
     ax.plot([], [], ".", color=plotting.DATA, label=name)
     if joined and units < len(data):
@@ -32,7 +32,7 @@ def draw_readings(ax: Any, data: Any, colours: Array | None = None, *, joined: b
     ax.set(xlabel=plotting.time_label(data), ylabel=plotting.literal(data.value_name))
 
 
-def plot_readings(data: Any, ax: Any) -> Any:
+def plot_readings(data: Any, ax: plotting.Axes | None) -> plotting.Axes:
     draw_readings(ax := plotting.axes(ax), data)
     ax.legend(fontsize="small")
     return ax

@@ -1,7 +1,7 @@
 """A fit to readings: its bounds, its plots, and what a report says of it."""
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from reliajax.inference.intervals.targets import Quantity
 from reliajax.life.fits.verdict import of_effects
 from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of, tested_conditions
 from reliajax.life.regression.questions import Contrast
+from reliajax.plotting import Axes
 from reliajax.results.content import Plot
 from reliajax.results.display import rounded, unit_of_age, with_bounds
 from reliajax.results.fit import FEW_FAILURES, Fit
@@ -21,6 +22,10 @@ from . import checks
 from .implied_life import FEW, ImpliedLife
 from .questions import DegradationQuestions
 from .units import KnownUnits
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _WORTH_SAYING = 1e-9  # as a share of units
 _MOST_REPORTED = 2000  # units whose remaining life a report predicts
@@ -62,16 +67,12 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
         return f"{len(self.bound_data):,} readings"
 
     def why_not_nested(self, smaller: Fit) -> str | None:
-        own, other = self.stated_model, smaller.stated_model
         if self.likelihood_of() != smaller.likelihood_of():
             return "it is fitted to other readings"
-        if type(own) is not type(other) or getattr(own, "log", None) != getattr(other, "log", None):
-            return "it is another kind of model"
-        paths = {getattr(each, "path", "") for each in (own, other)}
-        return "it has another path" if len(paths) > 1 and all(isinstance(each, str) for each in paths) else None
+        return self.stated_model.why_not_nested(smaller.stated_model)
 
     @float64
-    def residuals(self) -> Any:
+    def residuals(self) -> "pd.DataFrame":
         """A frame of unit, time and residual, which is standard normal if the model is right.
 
         For a path it is the reading's distance from the unit's own path. For a process it is the normal score of the
@@ -85,8 +86,14 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
 
     @float64
     def plot(
-        self, ax: Any = None, *, kind: str = "paths", at: Any = None, level: float | None = 0.95, method: str = "wald"
-    ) -> Any:
+        self,
+        ax: Axes | None = None,
+        *,
+        kind: str = "paths",
+        at: Any = None,
+        level: float | None = 0.95,
+        method: str = "wald",
+    ) -> Axes:
         """Draw the fit, and return the axes.
 
         Args:
@@ -99,7 +106,7 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
         return plot_fit(self, ax, kind, at, level, method)
 
     def edge_caution(self, label: str) -> Caution:
-        if label not in getattr(self.problem.model, "correlations", []):
+        if label not in self.problem.model.correlations:
             return super().edge_caution(label)
         words = (
             "{name} is estimated at {value:.0f}, the edge of its range: the data show fewer ways in which units differ "
@@ -108,16 +115,8 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
         return Caution("edge", words, {"name": label, "value": self.params[label]})
 
     def remarks(self) -> list[str]:
-        model, left_out, remarks = self.problem.model, len(self.data) - len(self.bound_data), []
-        if getattr(model, "skips_start", False):
-            remarks.append(
-                f"The {left_out:,} readings at time 0 are all {self.data.common_start():g}, as if by definition. They "
-                "carry no noise, so they are left out (keep_start=)."
-            )
-        elif getattr(model, "initial", 0) is None and left_out:
-            remarks.append(f"{left_out:,} units were not read at time 0, and are followed from their first reading.")
-        if not model.spreads and hasattr(model, "path"):
-            remarks.append("The scatter about the path is taken as a real difference between units, not as error.")
+        model = self.problem.model
+        remarks = model.remarks(self.data, len(self.data) - len(self.bound_data))
         if _WORTH_SAYING < (never := self.end_shares[1]) < FEW:
             remarks.append(f"A share of {never:.2g} of units never reach the threshold.")
         if not model.is_destructive:
@@ -137,7 +136,7 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
 
     @functools.cached_property
     @float64
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Caution]:
         return checks.doubts(self)
 
     def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:

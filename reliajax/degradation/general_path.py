@@ -8,6 +8,7 @@ import numpy as np
 
 from reliajax.errors import DataError
 from reliajax.formulas.formula import parse
+from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import padded_size
 from reliajax.life.likelihood.conditions import LIFE_MATRIX
 from reliajax.tables.arrays import shown
@@ -16,7 +17,7 @@ from reliajax.tables.names import listed
 from . import paths, rough_path
 from .bound_path import CENTRE, REACH, BoundPath
 from .data import DegradationData
-from .model import Degrading, level_when_new, trend
+from .model import ANOTHER_KIND, Degrading, level_when_new, trend
 
 _MOST_VARYING = 3
 
@@ -52,6 +53,7 @@ class Degradation(Degrading):
         names = tuple(paths.coefficients_of(self.path)) if callable(self.path) else paths.BUILT_IN[self.path]().names
         if self.varying is not None:
             given = [self.varying] if isinstance(self.varying, str) else list(self.varying)
+            given = ["intercept" if str(name).startswith("level_at_") and name not in names else name for name in given]
             if unknown := [name for name in given if name not in names]:
                 raise ValueError(f"varying names {unknown[0]!r}, and the path's coefficients are {listed(names)}.")
             object.__setattr__(self, "varying", tuple(name for name in names if name in given))
@@ -63,6 +65,12 @@ class Degradation(Degrading):
             )
         if self.log and self.threshold is not None and self.threshold <= 0:
             raise ValueError(f"threshold is {self.threshold:g}, which has no log. Give it as a reading, not as a log.")
+
+    def why_not_nested(self, smaller: Model) -> str | None:
+        if not isinstance(smaller, Degradation) or smaller.log != self.log:
+            return ANOTHER_KIND
+        are_built_in = isinstance(self.path, str) and isinstance(smaller.path, str)
+        return "it has another path" if are_built_in and smaller.path != self.path else None
 
     def _path(self, data: DegradationData) -> paths.Path:
         if callable(self.path):

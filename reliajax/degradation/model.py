@@ -8,7 +8,7 @@ import dataclasses
 import math
 import numbers
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import jax.numpy as jnp
 import numpy as np
@@ -38,6 +38,7 @@ from .reading import read_degradation
 from .units import KnownUnits
 
 _SLOPE_SPREAD = 4.0
+ANOTHER_KIND = "it is another kind of model"
 
 
 def checked_number(name: str, value: Any) -> float | None:
@@ -71,7 +72,7 @@ class Degrading(Model):
     def __repr__(self) -> str:
         given = [(each, getattr(self, each.name)) for each in dataclasses.fields(self)]
         words = [
-            f"{each.name}=" * bool(each.kw_only)
+            (f"{each.name}=" if each.kw_only else "")
             + (f"{value:g}" if type(value) is float else getattr(value, "__name__", repr(value)))
             for each, value in sorted(given, key=lambda pair: bool(pair[0].kw_only))
             if not each.kw_only or value != each.default
@@ -86,6 +87,9 @@ class Degrading(Model):
     def formulas(self) -> dict[str, str]:
         return {"formula": self.formula} if self.formula and self.covariates else {}
 
+    def why_not_nested(self, smaller: Model) -> str | None:
+        return None if type(smaller) is type(self) else ANOTHER_KIND
+
     def read(self, data: Any, options: ReadOptions = DEFAULTS) -> DegradationData:
         data = read_degradation(data, options, self.covariates, reader=self.name)
         if options.fleet:
@@ -94,15 +98,7 @@ class Degrading(Model):
         faults = Faults(data.name_row)
         binding.checked(self, data, faults, fleet=False)
         for name in self.covariates:
-            column, before = data[name], data.order.before
-            faults.check(
-                column != column[before],
-                lambda row, name=name, column=column, before=before: (  # type: ignore[misc]
-                    f"unit {quoted(data.unit[row])} has {name} = {quoted(column[row])} here, and "
-                    f"{quoted(column[before[row]])} at time {data.time[before[row]]:g}. A formula needs one value "
-                    "for a unit's whole life. If these are two units, give each its own name."
-                ),
-            )
+            _check_constant(data, name, faults)
         faults.raise_first()
         if not data.time.max() > 0 or np.ptp(data.value) == 0:
             what = "the same" if data.time.max() > 0 else "at time 0"
@@ -127,6 +123,18 @@ class Degrading(Model):
         }
 
 
+def _check_constant(data: DegradationData, name: str, faults: Faults) -> None:
+    column, before = data[name], data.order.before
+    faults.check(
+        column != column[before],
+        lambda row: (
+            f"unit {quoted(data.unit[row])} has {name} = {quoted(column[row])} here, and "
+            f"{quoted(column[before[row]])} at time {data.time[before[row]]:g}. A formula needs one value "
+            "for a unit's whole life. If these are two units, give each its own name."
+        ),
+    )
+
+
 def trend(data: DegradationData) -> float:
     """The least-squares slope within units or, with one reading of each, between them."""
     codes = data.fields["unit"] * (len(data.order.first) < len(data))
@@ -144,7 +152,7 @@ def level_when_new(data: DegradationData) -> float:
 class Readings(Observed):
     """Readings with these log densities, from a model that implies this life."""
 
-    pytree_data_fields = ("terms",)  # type: ignore[assignment]
+    pytree_data_fields = ("terms",)
 
     def __init__(self, terms: Array, lifetime: Lifetime, data: Any) -> None:
         self.terms = terms
@@ -172,6 +180,7 @@ class Bound(Model):
     results = DegradationFit, DegradationQuestions, ImpliedLife, KnownUnits
     is_destructive = False
     shape_terms = None  # no covariate changes the form of the life
+    to_let_units_differ: ClassVar[str]
 
     @property
     def name(self) -> str:
@@ -201,6 +210,14 @@ class Bound(Model):
         if (threshold := self.stated.threshold) is not None:
             parts.append(f"a unit fails when it {'rises' if self.sign > 0 else 'falls'} to {threshold:g}")
         return "; ".join(parts)
+
+    @property
+    def correlations(self) -> list[str]:
+        return []
+
+    def remarks(self, data: DegradationData, left_out: int) -> list[str]:
+        """How the readings were taken, of which so many are not among its rows."""
+        raise NotImplementedError
 
     def check_names(self, own: Any) -> None:
         if shared := set(own) & {name for each in self.predictors for name in each.names}:

@@ -1,6 +1,5 @@
 """The shapes of path: each gives the level at a time from its coefficients, and guesses at them."""
 
-import functools
 import inspect
 import itertools
 import math
@@ -19,10 +18,16 @@ _MOST_GUESSES = 2000
 
 
 class Path:
-    names: tuple[str, ...]
-    equation: str
     is_linear = False  # in its coefficients
     may_break = False  # whether some coefficients may give it no value
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
+    @property
+    def equation(self) -> str:
+        raise NotImplementedError
 
     def __call__(self, time: Array, *coefficients: Any) -> Array:
         raise NotImplementedError
@@ -66,11 +71,11 @@ def _log_line(x: Array, y: Array) -> tuple[float, float]:
 class Linear(_Movable):
     is_linear = True
 
-    @functools.cached_property
+    @property
     def names(self) -> tuple[str, ...]:
         return self.level_name, "slope"
 
-    @functools.cached_property
+    @property
     def equation(self) -> str:
         return f"{self.level_name} + slope {self.clock}"
 
@@ -89,11 +94,11 @@ class Linear(_Movable):
 
 @dataclass(frozen=True)
 class Exponential(_Movable):
-    @functools.cached_property
+    @property
     def names(self) -> tuple[str, ...]:
         return self.level_name, "rate"
 
-    @functools.cached_property
+    @property
     def equation(self) -> str:
         return f"{self.level_name} exp(rate {self.clock})"
 
@@ -118,7 +123,7 @@ class Power(Path):
     names = ("intercept", "log_slope", "exponent")
     rises: bool = True
 
-    @functools.cached_property
+    @property
     def equation(self) -> str:
         return f"intercept {'+' if self.rises else '-'} exp(log_slope) t^exponent"
 
@@ -156,9 +161,17 @@ class Own(Path):
 
     original: Callable[..., Any] = field(compare=False)
     function: Fingerprinted
-    names: tuple[str, ...]
-    equation: str
+    called: str
+    arguments: tuple[str, ...]
     may_break = True
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.arguments
+
+    @property
+    def equation(self) -> str:
+        return f"{self.called}(t, {', '.join(self.names)})"
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "Own":
@@ -172,8 +185,7 @@ class Own(Path):
             ) from error
         if traced.size != 1:
             raise TypeError(f"The path gives {traced.size} values for one time. It must give one.")
-        equation = f"{getattr(function, '__name__', 'path')}(t, {', '.join(names)})"
-        return cls(original=function, function=traced, names=names, equation=equation)
+        return cls(original=function, function=traced, called=getattr(function, "__name__", "path"), arguments=names)
 
     def __reduce__(self) -> tuple[Callable[..., "Own"], tuple[Callable[..., Any]]]:
         return Own.of, (self.original,)

@@ -15,7 +15,7 @@ from .drawing import draw_readings, shown_units
 _MOST_COLOURS, _STEPS, _PATHS, _MOST_POINTS = 8, 60, 2000, 5000
 
 
-def plot_fit(fit: Any, ax: Any, kind: str, at: Any, level: float | None, method: str) -> Any:
+def plot_fit(fit: Any, ax: plotting.Axes | None, kind: str, at: Any, level: float | None, method: str) -> plotting.Axes:
     check_choice("kind", kind, ("paths", "residual", "reliability"))
     if level is not None:
         check_level(level)
@@ -28,7 +28,7 @@ def plot_fit(fit: Any, ax: Any, kind: str, at: Any, level: float | None, method:
     return ax
 
 
-def _tested(fit: Any, ax: Any) -> tuple[Conditions | None, Array]:
+def _tested(fit: Any, ax: plotting.Axes) -> tuple[Conditions | None, Array]:
     """The conditions of the test, if they are few, and a colour for each unit by them."""
     model, rows = fit.problem.model, fit.unit_rows
     colours = np.full(len(rows), plotting.DATA)
@@ -41,7 +41,7 @@ def _tested(fit: Any, ax: Any) -> tuple[Conditions | None, Array]:
     return conditions_of(model, tested_conditions(model, rows)), colours
 
 
-def _paths(fit: Any, ax: Any, at: Any, level: float | None) -> Any:
+def _paths(fit: Any, ax: plotting.Axes | None, at: Any, level: float | None) -> plotting.Axes:
     model, data, threshold = fit.problem.model, fit.data, fit.stated_model.threshold
     asked, ax = None if at is None else conditions_of(model, at), plotting.axes(ax)
     (tested, colours), has_own = _tested(fit, ax), bool(model.random)
@@ -73,21 +73,21 @@ def _paths(fit: Any, ax: Any, at: Any, level: float | None) -> Any:
             color=colour,
             linewidth=2,
             gid="fit",
-            label=plotting.literal(f"Median{f', {label}' * bool(label)}"),
+            label=plotting.literal(f"Median, {label}" if label else "Median"),
         )
         if level is not None:
-            name = f"{100 * level:g}% of new units" * (label == curves[0][0])
-            plotting.draw_band(ax, time, lower, upper, name or None, colour, alpha=plotting.BAND_ALPHA / 1.5)
+            name = f"{100 * level:g}% of new units" if label == curves[0][0] else None
+            plotting.draw_band(ax, time, lower, upper, name, colour, alpha=plotting.BAND_ALPHA / 1.5)
     if threshold is not None:
         ax.axhline(threshold, color="#b02020", linestyle="--", linewidth=1.2, label=f"Threshold, {threshold:g}")
     ax.set(xlim=(-0.01 * time[-1], time[-1]), ylim=(low - 0.06 * (high - low), high + 0.06 * (high - low)))
     return ax
 
 
-def _residuals(fit: Any, ax: Any) -> Any:
+def _residuals(fit: Any, ax: plotting.Axes) -> plotting.Axes:
     rows, found = fit.bound_data, fit.problem.model.residuals(fit)
     shown = np.random.default_rng(0).permutation(len(rows))[:_MOST_POINTS]
-    name = "Readings" + f" ({len(shown):,} of {len(rows):,})" * (len(shown) < len(rows))
+    name = f"Readings ({len(shown):,} of {len(rows):,})" if len(shown) < len(rows) else "Readings"
     ax.scatter(
         rows.time[shown],
         found[shown],
@@ -114,7 +114,7 @@ def _residuals(fit: Any, ax: Any) -> Any:
     return ax
 
 
-def _reliability(fit: Any, ax: Any, at: Any, level: float | None, method: str) -> Any:
+def _reliability(fit: Any, ax: plotting.Axes | None, at: Any, level: float | None, method: str) -> plotting.Axes:
     model = fit.problem.model
     asked = conditions_of(model, tested_conditions(model, fit.unit_rows) if at is None and model.covariates else at)
     log_hazards = np.log(-np.log1p(-np.array([0.01, 0.1, 0.5, 0.9, 0.98])))

@@ -100,9 +100,10 @@ class BoundProcess(Bound):
     steps: type[Steps]
     initial: float | None  # None if the readings at time 0 differ, and so have a normal law of their own
     differ: bool  # whether the rate does, between units
+    to_let_units_differ = "Add (1 | unit) to the formula."
 
     @property
-    def spreads(self) -> tuple[str, ...]:  # type: ignore[override]
+    def spreads(self) -> tuple[str, ...]:
         return (self.steps.spread,) * self.differ
 
     @property
@@ -119,7 +120,12 @@ class BoundProcess(Bound):
         start = "N(initial, sd(initial)²)" if self.initial is None else f"{self.initial:g}"
         varying = f", with {self.rate_name} {'gamma' if self.steps.is_monotone else 'normal'} between units"
         moves = "changes" if not self.steps.is_monotone else "rises" if self.sign > 0 else "falls"
-        return f"from {start}, the reading {moves} {self.steps.equation}{varying * self.differ}"
+        return f"from {start}, the reading {moves} {self.steps.equation}{varying if self.differ else ''}"
+
+    def remarks(self, data: DegradationData, left_out: int) -> list[str]:
+        if self.initial is None and left_out:
+            return [f"{left_out:,} units were not read at time 0, and are followed from their first reading."]
+        return []
 
     def before(self, data: DegradationData) -> tuple[Array, Array, Array, Array]:
         """By row, the time and the level before it, and those from which its unit has been followed."""
@@ -218,10 +224,8 @@ class BoundProcess(Bound):
                 ]
             )
         if np.ptp(speeds) <= 1e-9 * np.abs(moved.fields["rise"] / moved.fields["step"]).max():
-            return (
-                f"The steps{' of each unit' * self.differ} are too few, or too even, to show any noise. Add readings"
-                f"{', or leave out (1 | unit)' * self.differ}."
-            )
+            whose, cure = (" of each unit", ", or leave out (1 | unit)") if self.differ else ("", "")
+            return f"The steps{whose} are too few, or too even, to show any noise. Add readings{cure}."
         return super().why_no_maximum(data, fixed)
 
     def _whole(self, params: Params) -> Params:

@@ -1,7 +1,6 @@
 """One path through all the readings, by least squares, and from it a start for the spread between units."""
 
 from collections.abc import Callable
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -96,7 +95,7 @@ def spreads(miss: Array, slopes: Array, count: Array, owners: Array, groups: int
         by_unit(count) > 0,
     )
 
-    def improved(_: Array, state: tuple[Array, Array]) -> Any:
+    def improved(_: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
         noise, covariance = state
         doubt = invert(gram / noise + invert(covariance, jnp)[0][..., None], jnp)[0]
         mean = (doubt * pull).sum(axis=1) / noise

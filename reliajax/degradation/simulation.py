@@ -30,7 +30,7 @@ class ReadingSimulator(Simulator):
         self.result, self.model, self.data = result, result.problem.model, result.data
         self.suits_auto = not self.model.spreads
 
-    suits_forecasts = False  # type: ignore[assignment]
+    suits_forecasts = False
 
     def __str__(self) -> str:
         return "new units, each read at the times and under the conditions of an observed one"

@@ -1,6 +1,7 @@
 """Lives made of other lives: a mixture of two populations, and the first of several failure modes."""
 
 import functools
+from collections.abc import Callable
 
 import jax.numpy as jnp
 
@@ -18,29 +19,31 @@ class Mixed(Lifetime):
         self.first, self.second, self.weight = first, second, weight
         super().__init__(jnp.broadcast_shapes(first.batch_shape, second.batch_shape, jnp.shape(weight)))
 
-    def _mix(self, method: str, *ages: Array) -> Array:
-        first, second = (getattr(life, method)(*ages) for life in (self.first, self.second))
+    def _mix(self, log_of: Callable[[Lifetime], Array]) -> Array:
+        first, second = log_of(self.first), log_of(self.second)
         return log_add(jnp.log(self.weight) + first, jnp.log1p(-self.weight) + second)
 
     def log_sf_inside(self, time: Array) -> Array:
-        log_cdf = self._mix("log_cdf_inside", time)
+        log_cdf = self._mix(lambda life: life.log_cdf_inside(time))
         early = (log_cdf < NEAR_LOG_HALF) & (log_cdf > -jnp.inf)
-        return jnp.where(early, log1mexp(jnp.where(early, log_cdf, -1.0)), self._mix("log_sf_inside", time))
+        return jnp.where(
+            early, log1mexp(jnp.where(early, log_cdf, -1.0)), self._mix(lambda life: life.log_sf_inside(time))
+        )
 
     def log_cdf_inside(self, time: Array) -> Array:
-        return self._mix("log_cdf_inside", time)
+        return self._mix(lambda life: life.log_cdf_inside(time))
 
     def log_pdf_inside(self, time: Array) -> Array:
-        return self._mix("log_pdf_inside", time)
+        return self._mix(lambda life: life.log_pdf_inside(time))
 
     def log_hazard_inside(self, time: Array) -> Array:
         return self.log_pdf_inside(time) - self.log_sf_inside(time)
 
     def log_event(self, time: Array, failed: Array) -> Array:
-        return self._mix("log_event", time, failed)
+        return self._mix(lambda life: life.log_event(time, failed))
 
     def log_between(self, lower: Array, upper: Array) -> Array:
-        return self._mix("log_between", lower, upper)
+        return self._mix(lambda life: life.log_between(lower, upper))
 
     def safe_time(self) -> Array:
         return self.first.safe_time()

@@ -1,5 +1,6 @@
 """The figure that a test is to estimate, and the scale on which its precision is judged."""
 
+import operator
 from dataclasses import replace
 from typing import Any
 
@@ -52,7 +53,7 @@ def _of_parameters(problem: Problem, estimate: Any) -> tuple[Quantity, int, str,
         return Function(traced), 0, "the function's value", False
     for site in problem.sites:
         if estimate in site.labels:
-            function = Function(traced_function(lambda params, name=site.name: params[name], problem))  # type: ignore[misc]
+            function = Function(traced_function(operator.itemgetter(site.name), problem))
             return function, site.labels.index(estimate), estimate, site.low is not None and site.low >= 0
     raise ValueError(
         f"estimate is {estimate!r}. Give 'mean_life', a function of the parameters, or a free one: "
@@ -81,7 +82,7 @@ class Aim:
         else:
             quantity, argument, self.name, is_positive = _of_parameters(problem, given)
         if not isinstance(quantity, Function):
-            self.name += " of the defectives" * fragile
+            self.name += " of the defectives" if fragile else ""
         self._is_positive = is_positive
         self._quantity, self._argument = quantity.suited(problem, self._inputs), np.float64(argument)
         packed = np.asarray(compiled(_with_gradient, self._quantity, problem)(truth.z, self._inputs, self._argument))

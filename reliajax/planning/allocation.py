@@ -64,13 +64,14 @@ def with_best_shares(even: Allocation, gradient: Array) -> Allocation:
         return even._replace(shares=found.x / found.x.sum())
 
     best = best_above(np.full(sets, 1e-4 / sets))
-    kept, notes = best.shares > _NEGLIGIBLE, ()
+    kept = best.shares > _NEGLIGIBLE
+    notes: tuple[str, ...] = ()
     least = np.full(sets, 1e-4 / sets)
     for at in np.argsort([-unit.failing for unit in even.units], kind="stable"):
         if np.isfinite(best.only(kept).variance(gradient)):
             break
         if not kept[at]:
-            kept[at], least[at], notes = True, min(_LEAST_SHARE, 0.5 / sets), (_NEEDED,)  # type: ignore[assignment]
+            kept[at], least[at], notes = True, min(_LEAST_SHARE, 0.5 / sets), (_NEEDED,)
     return (best_above(least) if notes else best).only(kept)._replace(notes=notes)
 
 

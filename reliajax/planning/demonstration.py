@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import counted
 from reliajax.checks import check_level, check_whole
+from reliajax.plotting import Axes
 from reliajax.results.display import Display
 from . import acceptance
-from .figures import at_least, chance, check_above, check_share, counted, figure
+from .figures import at_least, chance, check_above, check_share, figure
 from .goals import Goal, goal_of
 
 _SEARCHED = (64, 1024, 20_000)  # failures allowed, in the search for a plan that holds both risks
@@ -40,7 +42,7 @@ class Demonstration(Display):
     def _passing(self, hazard: Array) -> Array:
         return acceptance.pass_chance(self.units, self.failures, hazard, self.replace)
 
-    def pass_chance(self, truth: Any, *, at: Any = None, seed: int = 0) -> Any:
+    def pass_chance(self, truth: Any, *, at: Any = None, seed: int = 0) -> Array:
         """The chance of passing the test.
 
         Args:
@@ -63,7 +65,7 @@ class Demonstration(Display):
         hazards = acceptance.hazard_needed(self.units, self.failures, 1 - chances, self.replace)
         return self.goal.truth_for(hazards / self.goal.hazard(self.duration))
 
-    def plot(self, ax: Any = None, *, truth: Any = None, at: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None, *, truth: Any = None, at: Any = None) -> Axes:
         """The chance of passing against the real value of the goal's figure. `truth` adds a line for its chance."""
         from .plots import plot_passing
 
@@ -73,9 +75,9 @@ class Demonstration(Display):
         length = at_least(self.duration)
         if self.goal.in_lives:
             length = "one life" if length == "1" else f"{length} lives"
-        test = f"Test {counted(self.units, 'unit')} for {length}{' each' * (self.units > 1)}"
+        test = f"Test {counted(self.units, 'unit')} for {length}{' each' if self.units > 1 else ''}"
         if self.replace:
-            total = f"{at_least(self.total_time)}{' lives' * self.goal.in_lives}"
+            total = f"{at_least(self.total_time)}{' lives' if self.goal.in_lives else ''}"
             test = f"{test}, or any number for {total} in all" if self.units > 1 else f"Test for {total} in all"
             test += ", replacing units that fail"
         allowed = f"at most {counted(self.failures, 'failure')}" if self.failures else "no failures"
@@ -188,13 +190,13 @@ def plan_demonstration(
     replace = bool(replace) or mtbf is not None
     goal = goal_of(stated, time, percent, 1 if replace and shape is None else shape)
     check_level(level)
-    check_whole("failures", failures, 0)
+    check_whole("failures", failures, 0, acceptance.MOST_UNITS)
     if replace and goal.shape != 1:
         raise ValueError(f"replace=True needs a constant hazard, but shape is {shape}. Leave one of them out.")
     if duration is not None:
         check_above("duration", duration)
     if units is not None:
-        check_whole("units", units, 1)
+        check_whole("units", units, 1, acceptance.MOST_UNITS)
         if units <= failures and not replace:
             raise ValueError(
                 f"A test of {counted(units, 'unit')} that allows {counted(failures, 'failure')} cannot be failed. Test "

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from reliajax.api import as_model
 from reliajax.arrays import Array, float64
+from reliajax.cautions import counted
 from reliajax.checks import check_level, check_whole
 from reliajax.distributions import Defective
 from reliajax.life.data.design import Design
@@ -18,9 +19,9 @@ from .acceptance import MOST_UNITS
 from .aim import Aim
 from .allocation import Allocation, best_stresses, with_best_shares
 from .estimation_plan import EstimationPlan
-from .figures import check_above, check_share, counted
+from .figures import check_above, check_share
 from .information import hazard_by, unit_at
-from .trials import Trials, affordable, tried
+from .trials import MOST_TRIALS, Trials, affordable, tried
 from .truth import Columns, Truth
 
 
@@ -89,12 +90,13 @@ def _stopped(truth: Truth, conditions: Columns, shares: Array, design: Design, u
     """In a large test, stopping at a failure is stopping at the age by which that share has failed."""
     if design.failures is None:
         return design.end
+    share = design.failures / units
     lives = [truth.life(truth.row(each)) for each in _each(conditions, len(shares))]
 
     def excess(log_age: float) -> float:
         ends = np.minimum(np.exp(log_age), design.end)
         hazards = np.concatenate([hazard_by(life, [end]) for life, end in zip(lives, ends, strict=True)])
-        return float(shares @ -np.expm1(-np.nan_to_num(hazards, nan=np.inf))) - design.failures / units  # type: ignore[operator]
+        return float(shares @ -np.expm1(-np.nan_to_num(hazards, nan=np.inf))) - share
 
     if design.failures == units or not excess(-300) < 0 < excess(300):
         return design.end
@@ -108,7 +110,7 @@ def _reach(units: Any, factor: Any, margin: Any) -> float | None:
             "Give one of these: factor= or margin=, to learn the units for that precision; or units=, to learn theirs."
         )
     if units is not None:
-        check_whole("units", units, 1)
+        check_whole("units", units, 1, MOST_UNITS)
         return None
     if margin is not None:
         check_above("margin", margin)
@@ -187,7 +189,7 @@ def plan_test(
     """
     model, reach = as_model(model), _reach(units, factor, margin)
     check_level(level)
-    check_whole("trials", trials, 0)
+    check_whole("trials", trials, 0, MOST_TRIALS)
     asked = {"percent": percent, "time": time, "estimate": estimate}
     asked = {option: value for option, value in asked.items() if value is not None} or {"percent": 10}
     if len(asked) > 1:

@@ -6,13 +6,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from reliajax.arrays import Array
+from reliajax.cautions import counted
 from reliajax.checks import check_choice
 from reliajax.formulas.covariates import label
 from reliajax.life.data.design import Design
+from reliajax.plotting import Axes
 from reliajax.results.display import Display, number
 from .aim import Aim
 from .allocation import Allocation
-from .figures import chance, counted, figure
+from .figures import chance, figure
 from .trials import Trials
 from .truth import Columns, Truth
 
@@ -88,14 +90,13 @@ class EstimationPlan(Display):
             of_estimates, of_bounds = np.exp(reaches) if self.aim.by_factor else reaches
         return [se, of_estimates, *np.sort(self.aim.moved(np.asarray(ends))), of_bounds]
 
-    def plot(self, ax: Any = None, *, kind: str = "estimates") -> Any:
+    def plot(self, ax: Axes | None = None, *, kind: str = "estimates") -> Axes:
         """The simulated "estimates"; or the large-sample precision against the "units", or against the low "stress"."""
         from . import plots
 
         check_choice("kind", kind, _KINDS)
-        return {"estimates": plots.plot_estimates, "units": plots.plot_units, "stress": plots.plot_stress}[kind](
-            self, ax
-        )
+        draw = {"estimates": plots.plot_estimates, "units": plots.plot_units, "stress": plots.plot_stress}[kind]
+        return draw(self, ax)
 
     def _size(self, source: str, column: int = 1) -> str:
         size = self.precision.loc[source].iloc[column]
@@ -107,7 +108,7 @@ class EstimationPlan(Display):
         design, ends = self._design, np.unique(self._design.end)
         ending = "until all have failed" if np.isinf(ends).all() else f"for {' or '.join(map(figure, ends))}"
         if design.failures is not None:
-            ending = f"until {design.failures:,} have failed" + f", or {ending}" * bool(np.isfinite(ends).any())
+            ending = f"until {design.failures:,} have failed" + (f", or {ending}" if np.isfinite(ends).any() else "")
         if design.inspections is not None:
             ending += f", with {counted(len(np.unique(design.inspections)), 'inspection')}"
         outlook = f"Expect {figure(self._failures.sum(), 3)} to fail."
@@ -122,7 +123,7 @@ class EstimationPlan(Display):
             return [*said, "It was not simulated: trials is 0, or so many fail that the theory needs no check."]
         lost = total - len(self.estimates)
         if "simulated" in self._reaches:
-            those = "of those that could be fitted " * bool(lost)
+            those = "of those that could be fitted " if lost else ""
             said.append(f"In {total:,} simulated tests, {share} {those}came within {self._size('simulated')}.")
             if np.isfinite(self._reaches["simulated"][1]):
                 said.append(f"A typical test's {share} profile bounds spanned {self._size('simulated', -1)} each way.")
@@ -139,7 +140,7 @@ class EstimationPlan(Display):
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
         aim = self.aim
-        where = f" at {self._use}" * bool(self._use)
+        where = f" at {self._use}" if self._use else ""
         above = [
             f"To estimate {aim.name}{where}, expected to be {number(aim.shown(aim.value))}:",
             self._instruction(),

@@ -39,7 +39,3 @@ def chance(value: float) -> str:
     if value < 0.001:
         return "under 0.1%"
     return "over 99.9%" if value > 0.999 else f"{100 * value:.3g}%"
-
-
-def counted(total: int, noun: str) -> str:
-    return f"{total:,} {noun}{'s' * (total != 1)}"

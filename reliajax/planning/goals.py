@@ -62,8 +62,8 @@ class Goal(NamedTuple):
             values = np.zeros(0)
         top, wanted = (1, "above 0 and at most 1") if self.is_reliability else (np.inf, "above 0")
         if values.ndim != 1 or not len(values) or not ((values > 0) & (values <= top)).all():
-            others = "; a distribution such as rj.Weibull(4000, 1.3); or a fit or a posterior" * (name == "truth")
-            raise ValueError(f"{name} is {given}. Give the {self.name}, {wanted}{others}.")
+            others = "; a distribution such as rj.Weibull(4000, 1.3); or a fit or a posterior"
+            raise ValueError(f"{name} is {given}. Give the {self.name}, {wanted}{others if name == 'truth' else ''}.")
         return values
 
 

@@ -7,16 +7,17 @@ from matplotlib.ticker import PercentFormatter
 from scipy.special import ndtr, ndtri
 
 from reliajax.arrays import Array
-from reliajax.plotting import DATA, FIT, OTHER, axes, colour, literal
+from reliajax.cautions import counted
+from reliajax.plotting import DATA, FIT, OTHER, Axes, axes, colour, literal
 from reliajax.plotting.log_axis import log_axis, log_axis_if_wide
-from .figures import chance, counted, figure
+from .figures import chance, figure
 
 
 def _capital(text: str) -> str:
     return literal(text[4].upper() + text[5:] if text.startswith("the ") else text)
 
 
-def plot_passing(plan: Any, ax: Any, assurance: Any) -> Any:
+def plot_passing(plan: Any, ax: Axes | None, assurance: Any) -> Axes:
     if np.ndim(assurance):
         raise ValueError("truth is a list, and the curve shows those already. Give one truth, or none.")
     goal = plan.goal
@@ -44,7 +45,7 @@ def plot_passing(plan: Any, ax: Any, assurance: Any) -> Any:
     return ax
 
 
-def plot_estimates(plan: Any, ax: Any) -> Any:
+def plot_estimates(plan: Any, ax: Axes | None) -> Axes:
     aim, errors = plan.aim, plan.aim.errors(plan.trials.figures)
     if np.isfinite(errors).sum() < 2:
         raise ValueError("No simulated tests were fitted, so there are no estimates to draw. Use kind='units'.")
@@ -71,7 +72,7 @@ def plot_estimates(plan: Any, ax: Any) -> Any:
     return ax
 
 
-def _draw_precision(plan: Any, ax: Any, along: Array, se: Array, own: float) -> Any:
+def _draw_precision(plan: Any, ax: Axes | None, along: Array, se: Array, own: float) -> Axes:
     """The large-sample precision along some choice, and the plan's own."""
     ax, reach, by_factor = axes(ax), ndtri(0.5 + plan.level / 2) * se, plan.aim.by_factor
     ax.plot(along, np.exp(np.minimum(reach, 50)) if by_factor else reach, color=FIT, label="Large-sample theory")
@@ -85,7 +86,7 @@ def _draw_precision(plan: Any, ax: Any, along: Array, se: Array, own: float) -> 
     return ax
 
 
-def plot_units(plan: Any, ax: Any) -> Any:
+def plot_units(plan: Any, ax: Axes | None) -> Axes:
     units = np.geomspace(max(plan.units / 4, 1), 8 * plan.units, 100)
     ax = _draw_precision(plan, ax, units, plan.unit_se / np.sqrt(units), plan.units)
     log_axis(ax, "x")
@@ -93,7 +94,7 @@ def plot_units(plan: Any, ax: Any) -> Any:
     return ax
 
 
-def plot_stress(plan: Any, ax: Any) -> Any:
+def plot_stress(plan: Any, ax: Axes | None) -> Axes:
     if plan.allocation.scan is None:
         raise ValueError("kind='stress' shows the search for the best low stress. Plan with highest=.")
     stresses, variances = plan.allocation.scan

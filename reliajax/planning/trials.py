@@ -1,12 +1,11 @@
 """A plan tried on simulated tests, each fitted as the real one will be."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.errors import ReliabilityWarning
+from reliajax.cautions import gathering
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.solver.batch import fit_sets
 from reliajax.results.fleet.slab import SetMaxima
@@ -20,6 +19,7 @@ _FEWEST_TRIALS = 100
 # Bounds cost more than fits, and with many failures their widths vary little. So this many failures get them.
 _BOUNDED_FAILURES = 4000
 _FEWEST_BOUNDED, _MOST_BOUNDED = 50, 200
+MOST_TRIALS = 10**6
 
 
 class Trials(NamedTuple):
@@ -44,6 +44,6 @@ def tried(truth: Truth, aim: Aim, simulator: Simulator, total: int, failures: fl
             return Trials(total, np.zeros(0), np.zeros(0))
         figures = aim.of_fits(fits.values[fits.found])
         # A bound that cannot be followed counts as open, and is no news about data that the user does not have.
-        with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
+        with gathering():
             half_widths = aim.half_widths(SetMaxima(truth.problem, sets.only(first), fits.z[first].T), level)
     return Trials(total, figures[~np.isnan(figures)], half_widths)

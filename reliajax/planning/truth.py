@@ -31,7 +31,7 @@ Columns = dict[str, Array]
 _LATE = 1e30
 
 
-class _Supposed(Result):
+class _PlanningValues(Result):
     """A result of no data, from which to get the model's own simulator."""
 
     kind = "planning values"
@@ -93,7 +93,7 @@ class Truth:
 
     def __init__(self, model: Any, truth: Any, fixed: Any, tested: Columns, use: Columns | None) -> None:
         self.stated, self.fixed = as_model(model), dict(fixed or {})
-        if getattr(self.stated, "grouping", None):
+        if self.stated.grouping:
             raise ValueError("A plan takes the units to be independent. Leave (1 | ...) out of the formula.")
         values = _values_of(self.stated, truth, self.fixed)
         if isinstance(self.stated, FailureModes) and not isinstance(self.stated.family, tuple):
@@ -102,7 +102,7 @@ class Truth:
         self.model = self._bound(truth, tested, use)
         row = self.row({name: column[:1] for name, column in tested.items()})
         self.problem, self.inputs = prepare(self.model, row, self.fixed)
-        self._results = _Supposed.for_model(self.problem, row)
+        self._results = _PlanningValues.for_model(self.problem, row)
         if not issubclass(self._results, LifeQuestions) or self.model.random:
             raise TypeError(
                 f"A test can be planned for a model of independent lives, and {self.stated.name} is not one."
@@ -198,7 +198,7 @@ class Truth:
     def __str__(self) -> str:
         values = self.params | self.inputs.fixed
         each = (
-            f"{label} = {value:.6g}" + " (known)" * (site.name in self.fixed)
+            f"{label} = {value:.6g}" + (" (known)" if site.name in self.fixed else "")
             for site in self.problem.parameters
             for label, value in zip(site.labels, np.ravel(values[site.name]), strict=True)
         )

@@ -1,13 +1,13 @@
 """What all plots share. Matplotlib is imported only when one is drawn."""
 
-from __future__ import annotations
-
 from typing import TYPE_CHECKING, Any, Literal
 
 from reliajax.arrays import Array
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any
 
 DATA, FIT, OTHER = "#222222", "#1f66a8", "#c8551b"
 BAND_ALPHA = 0.18
@@ -53,7 +53,7 @@ def draw_band(
 
 
 def time_label(data: Any) -> str:
-    label = getattr(data.source, "label", "Time")
+    label = "Time" if isinstance(data.source, str | None) else data.source.label
     return literal(label[:1].upper() + label[1:] if label.split(" ")[0].isalpha() and label[1:2].islower() else label)
 
 

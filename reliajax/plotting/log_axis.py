@@ -3,7 +3,10 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from reliajax.arrays import Array
 
 
 def tick_text(value: float, position: Any = None) -> str:
@@ -13,7 +16,7 @@ def tick_text(value: float, position: Any = None) -> str:
 class _LogTicks(LogLocator):
     """Powers of ten; round multiples within a few of them; and even steps within a narrow range."""
 
-    def tick_values(self, vmin: float, vmax: float) -> Any:
+    def tick_values(self, vmin: float, vmax: float) -> Array:
         low, high = sorted((vmin, vmax))
         decades = np.log10(high / low) if low > 0 else np.inf
         if decades < 0.5:
@@ -24,16 +27,16 @@ class _LogTicks(LogLocator):
         return super().tick_values(vmin, vmax)
 
 
-def log_axis(ax: Any, which: str) -> None:
+def log_axis(ax: Axes, which: str) -> None:
     """Make the "x" or the "y" axis logarithmic."""
     ax.set(**{f"{which}scale": "log"})
-    axis = getattr(ax, f"{which}axis")
+    axis = ax.xaxis if which == "x" else ax.yaxis
     axis.set_major_locator(_LogTicks())
     axis.set_major_formatter(FuncFormatter(tick_text))
     axis.set_minor_formatter(NullFormatter())
 
 
-def log_axis_if_wide(ax: Any, which: str, values: Any) -> None:
+def log_axis_if_wide(ax: Axes, which: str, values: Any) -> None:
     """The same, if the values to be shown are positive and far apart."""
     values = values[np.isfinite(values)]
     if len(values) and values.min() > 0 and values.max() > 8 * values.min():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.plotting import DATA, FIT, OTHER, axes, colour, draw_band, literal
+from reliajax.plotting import DATA, FIT, OTHER, Axes, axes, colour, draw_band, literal
 from .data import windows
 from .data.timeline import age_label
 
@@ -34,13 +34,13 @@ def _observed(fit: Any, level: float) -> tuple[Any, str]:
     return frame, "Data, plus the fit at ages not watched"
 
 
-def _draw_fit(ax: Any, fit: Any, frame: Any, label: str) -> None:
+def _draw_fit(ax: Axes, fit: Any, frame: Any, label: str) -> None:
     ax.plot(frame.index, frame["estimate"], color=FIT, label=label)
     draw_band(ax, frame.index, frame["lower"], frame["upper"], f"{frame.columns.name} bounds on the fit")
     ax.set_xlabel(age_label(fit.data))
 
 
-def mean_repairs(fit: Any, ax: Any, level: float, method: str) -> Any:
+def mean_repairs(fit: Any, ax: Axes | None, level: float, method: str) -> Axes:
     ax, (seen, name), systems = axes(ax), _observed(fit, level), fit.data.systems
     last = systems.end.max()
     if fit.data.grouped:
@@ -51,7 +51,7 @@ def mean_repairs(fit: Any, ax: Any, level: float, method: str) -> Any:
             ages, mean = np.r_[0, ages], np.r_[0, mean]
         ax.step(ages, mean, where="post", color=DATA, linewidth=1.2, label=name, zorder=3)
     if systems.count.sum() > 1:
-        style = {"color": DATA, "linewidth": 0.8, "linestyle": ":"}
+        style: dict[str, Any] = {"color": DATA, "linewidth": 0.8, "linestyle": ":"}
         style["drawstyle"] = "default" if fit.data.grouped else "steps-post"
         ax.plot(seen.index, seen["lower"], label=f"{seen.columns.name} bounds on the data", **style)
         ax.plot(seen.index, seen["upper"], **style)
@@ -68,7 +68,7 @@ def mean_repairs(fit: Any, ax: Any, level: float, method: str) -> Any:
     return ax
 
 
-def mean_repairs_at(fit: Any, ax: Any, asked: Any, level: float, method: str) -> Any:
+def mean_repairs_at(fit: Any, ax: Axes | None, asked: Any, level: float, method: str) -> Axes:
     """For a formula: the mean of all the systems, and the fit under each of some conditions."""
     ax, seen, last = axes(ax), fit.data.mcf(level=level), fit.data.systems.end.max()
     seen = seen.iloc[_thinned(len(seen), _MOST_POINTS)]
@@ -85,7 +85,7 @@ def mean_repairs_at(fit: Any, ax: Any, asked: Any, level: float, method: str) ->
     return ax
 
 
-def duane(fit: Any, ax: Any, level: float, method: str) -> Any:
+def duane(fit: Any, ax: Axes | None, level: float, method: str) -> Axes:
     from reliajax.plotting.log_axis import log_axis
 
     ax, (seen, name) = axes(ax), _observed(fit, level)

@@ -11,6 +11,7 @@ from jax.scipy.special import logsumexp
 from reliajax.arrays import Array
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.targets import Quantity
+from reliajax.inference.likelihood.marginal import Marginal
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.surface import in_blocks
 from reliajax.numerics import bisect
@@ -54,9 +55,9 @@ class _OfProcess(Quantity):
 
         if not problem.model.predictors:
             return logs(problem.model, problem.params(z, inputs))
-        if not problem.is_of_new_group(z):
+        if not (isinstance(problem, Marginal) and problem.is_of_new_group(z)):
             return read(problem.trace(z, inputs))
-        (log_mean, log_rate), log_share = problem.over_new_groups(read, z, inputs)  # type: ignore[attr-defined]
+        (log_mean, log_rate), log_share = problem.over_new_groups(read, z, inputs)
         return logsumexp(log_mean + log_share), logsumexp(log_rate + log_share)
 
     def _wear(self, problem: Problem, z: Array, inputs: Inputs) -> Array:

@@ -74,6 +74,7 @@ class CountSimulator(_Repairs):
         return "repairs counted in the same intervals"
 
     def sets(self, z: Array, total: int, rng: np.random.Generator) -> Sets:
+        check_size(total * len(self.end))
         # Systems that share an interval matter only through their mean count.
         counts = rng.poisson(self.count * self._expected(z, self.entry, self.end), (total, len(self.end)))
         rows = {"time": self.end, "entry": self.entry, "count": self.count, "repairs": counts / self.count}
@@ -115,6 +116,7 @@ class AgeSimulator(_Repairs):
         return np.clip(ages, np.finfo(float).tiny, end)
 
     def sets(self, z: Array, total: int, rng: np.random.Generator) -> Sets:
+        check_size(total * len(self.stopped))
         entry, end, count = self.timed
         reach = np.cumsum(np.r_[0.0, count * (expected := self._expected(z, entry, end))])
         last, begun = self._last_failures(z, total, rng), self.systems.entry[self.stopped]
@@ -147,6 +149,7 @@ class AgeSimulator(_Repairs):
         origin = np.repeat(np.arange(len(end)), systems.count.astype(int))
         entry, end, stopped = systems.entry[origin], end[origin], systems.at_failure[origin]
         drawn = np.where(stopped, systems.repairs[origin] - 1, rng.poisson(expected := self._expected(z, entry, end)))
+        check_size(drawn.sum())
         owner = np.repeat(np.arange(len(end)), drawn.astype(int))
         ages = self._ages(z, entry[owner], end[owner], expected[owner], rng)
         codes = np.r_[owner, np.flatnonzero(stopped), np.arange(len(end))]

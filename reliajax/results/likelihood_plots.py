@@ -12,14 +12,14 @@ from reliajax.inference.intervals.profile import profile_bounds
 from reliajax.inference.intervals.ridge import highest, spread_of, standard_errors
 from reliajax.inference.intervals.targets import Coordinate
 from reliajax.inference.likelihood.surface import rows_of
-from reliajax.plotting import BAND_ALPHA, DATA, axes, colour, draw_band, literal
+from reliajax.plotting import BAND_ALPHA, DATA, Axes, axes, colour, draw_band, literal
 from reliajax.plotting.log_axis import log_axis_if_wide, tick_text
 
 # Beyond this many rows each point of a profile is slow, and the curve is smooth enough to need few.
 _MANY_ROWS = 20_000
 
 
-def _scale(ax: Any, which: str, values: Array, target: Any) -> None:
+def _scale(ax: Axes, which: str, values: Array, target: Any) -> None:
     if target.scale_name != "linear":
         log_axis_if_wide(ax, which, values)
 
@@ -71,7 +71,7 @@ def _nearly_a_parabola(top: Any, target: Any, root: float, far: float) -> tuple[
 
 
 @float64
-def plot_profile(fit: Any, name: str, ax: Any = None, *, level: float = 0.95) -> Any:
+def plot_profile(fit: Any, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
     """Draw a parameter's profile likelihood, relative to the maximum, with its bounds, and return the axes."""
     check_level(level)
     top, target, root = fit.maximum, fit.target(name), ndtri((1 + level) / 2)
@@ -98,8 +98,8 @@ def plot_profile(fit: Any, name: str, ax: Any = None, *, level: float = 0.95) ->
 
 @float64
 def plot_region(
-    fit: Any, first: str, second: str, ax: Any = None, *, level: Any = (0.5, 0.9, 0.95), label: Any = None
-) -> Any:
+    fit: Any, first: str, second: str, ax: Axes | None = None, *, level: Any = (0.5, 0.9, 0.95), label: Any = None
+) -> Axes:
     """Draw the joint likelihood region of two parameters at one level or several, and return the axes."""
     levels = np.unique(np.asarray(level, dtype=float))[::-1]
     if not len(levels):
@@ -149,7 +149,7 @@ def _nearly_an_ellipse(fit: Any, first: str, second: str, levels: Array) -> list
     from scipy.interpolate import CubicSpline
 
     top, targets = fit.maximum, [fit.target(name) for name in (first, second)]
-    pair = [getattr(target, "index", -1) for target in targets]
+    pair = [target.index if isinstance(target, Coordinate) else -1 for target in targets]
     if first == second or min(pair) < 0 or fit.status != "converged":
         return None
     radii = np.sqrt(-2 * np.log1p(-levels))

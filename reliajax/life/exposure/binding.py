@@ -16,6 +16,7 @@ from reliajax.tables.arrays import shown
 from reliajax.tables.cells import distinct, quoted
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
+from reliajax.tables.source import Source
 from .histories import HISTORY, last_ages, profile_names, segment_spans, stresses_at
 from .model import Exposure
 from .schedule import Pieces, schedule_of
@@ -27,7 +28,7 @@ def checked(stated: Any, data: LifeData, faults: Faults, *, fleet: bool) -> Life
     """The data, if each row's profile lasts as long as it did. A bad row is raised or, for a fleet, recorded."""
     profile, found = stated.profile, Faults(faults.name_row)
     binding.needed(stated.unit_columns, data)
-    if profile.unit and (unit := getattr(data.source, "unit", None)) and unit != profile.unit:
+    if profile.unit and isinstance(data.source, Source) and (unit := data.source.unit) and unit != profile.unit:
         raise DataError(f"The profile is in {profile.unit}, and the ages are in {unit}. Give both in one unit.")
     first, stop = profile.spans(profile_names(stated, data, found))
     found.check(
@@ -49,9 +50,9 @@ def checked(stated: Any, data: LifeData, faults: Faults, *, fleet: bool) -> Life
         found.raise_first()
     found.found[:0] = faults.found
     rows = binding.checked(stated, stresses_at(stated, data, ages / 2), found, fleet=fleet)
-    if fleet and (found := found if rows.faults is data.faults else rows.faults):
+    if fleet and (kept := found if rows.faults is data.faults else rows.faults):
         data = copy.copy(data)
-        data.faults = found
+        data.faults = kept
     return data
 
 

@@ -50,8 +50,8 @@ class Exposure(Regression):
         with handlers.trace() as sites:
             predictor.sample(*self._stresses(data), dist.Normal, jnp.log(typical_age(data)), TIME_SPREAD, TIME_SPREAD)
         effects = sample_effects(predictor, data, self.groups, 1.0)
-        unit = {self.replaced: 1.0 if self.replaced == "scale" else 0.0} if self.replaced else {}
-        base: Any = self.family(**self.family_values(data), **unit)  # type: ignore[arg-type]
+        unit: dict[str, Array] = {self.replaced: 1.0 if self.replaced == "scale" else 0.0} if self.replaced else {}
+        base: Any = self.family(**self.family_values(data), **unit)
         coefficients = tuple(sites[name]["value"] for name in predictor.names)
         history = data[HISTORY][0] if len(data) == 1 else data[HISTORY]
         life = Exposed(Accelerated(base, effects) if predictor.group else base, coefficients, history, self.schedule)

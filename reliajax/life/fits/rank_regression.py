@@ -1,6 +1,6 @@
 """Least squares on a probability plot, for matching the figures of tools that use it."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import betaincinv
@@ -14,8 +14,13 @@ from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import read_life
 from reliajax.life.likelihood import quantities
 from reliajax.life.likelihood.simulation import age_kernel, hazard_kernel, through_rows
+from reliajax.plotting import Axes
 from reliajax.results.guesses.comparison import PointEstimate
 from reliajax.tables.faults import Faults
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _MOST_FAILURES = 5_000_000
 _RANKS = {"exact": "exact median ranks", "benard": "Benard's ranks"}
@@ -23,7 +28,7 @@ _RANKS = {"exact": "exact median ranks", "benard": "Benard's ranks"}
 _FAMILIES = (Weibull, LogNormal, LogLogistic, Exponential, Normal, SmallestExtremeValue)
 
 
-def _params(family: type[Family], location: float, spread: float) -> dict[str, float]:
+def _params(family: type[Family], location: float, spread: float) -> dict[str, Array]:
     if family is Exponential:
         return {"scale": spread}
     return (
@@ -70,39 +75,41 @@ class RankRegression(PointEstimate):
         (time, rank), units = adjusted_ranks(data), data.units()
         share = betaincinv(rank, units - rank + 1, 0.5) if ranks == "exact" else (rank - 0.3) / (units + 0.4)
         self.points = pd.DataFrame({"time": time, "rank": rank, "percent failed": 100 * share})
-        standard = family(**_params(family, 0.0, 1.0))  # type: ignore[arg-type]
+        standard = family(**_params(family, 0.0, 1.0))
         x, y = _on_paper(family, time), _on_paper(family, through_rows(age_kernel, standard, 0, -np.log1p(-share)))
         # The exponential's line passes through the origin.
         x_mean, y_mean = (0.0, 0.0) if family is Exponential else (x.mean(), y.mean())
         across, up = x - x_mean, y - y_mean
         spread = across @ up / (up @ up) if on == "x" else across @ across / (across @ up)
-        self.params = {name: float(value) for name, value in _params(family, x_mean - spread * y_mean, spread).items()}
+        self.params: dict[str, Array] = {
+            name: float(value) for name, value in _params(family, x_mean - spread * y_mean, spread).items()
+        }
         self.correlation = float(np.corrcoef(x, y)[0, 1]) if np.ptp(x) else np.nan
-        self.life = family(**self.params)  # type: ignore[arg-type]
+        self.life = family(**self.params)
 
-    def _frame(self, values: Array, index: Any, name: str | None = None) -> Any:
+    def _frame(self, values: Array, index: Any, name: str | None = None) -> "pd.DataFrame":
         import pandas as pd
 
         return pd.DataFrame({"estimate": values}, pd.Index(index, name=name)).rename_axis(columns=self.kind)
 
     @float64
-    def b_life(self, percent: Any) -> Any:
+    def b_life(self, percent: Any) -> "pd.DataFrame":
         """The age by which `percent` of the units have failed."""
         percent = quantities.percents(percent)
         return self._frame(through_rows(age_kernel, self.life, 0, -np.log1p(-percent / 100)), percent, "percent failed")
 
     @float64
-    def reliability(self, time: Any) -> Any:
+    def reliability(self, time: Any) -> "pd.DataFrame":
         """The chance of surviving to each age."""
         time = quantities.ages(time)
         return self._frame(np.exp(-through_rows(hazard_kernel, self.life, 0, time)), time, "time")
 
     @float64
-    def mean_life(self) -> Any:
+    def mean_life(self) -> "pd.DataFrame":
         return self._frame([float(compiled(_mean)(self.life))], ["mean life"])
 
     @float64
-    def plot(self, ax: Any = None, *, label: Any = None, color: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None, *, label: Any = None, color: Any = None) -> Axes:
         """The ranked failures and their line, on probability paper. `fit.plot(ax)` adds the MLE."""
         from reliajax.life.plots.ranks import plot_ranks
 
@@ -113,7 +120,7 @@ class RankRegression(PointEstimate):
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
         table = self._frame(list(self.params.values()), list(self.params))
-        correlation = f", with correlation {self.correlation:.6g}" * bool(np.isfinite(self.correlation))
+        correlation = f", with correlation {self.correlation:.6g}" if np.isfinite(self.correlation) else ""
         notes = [
             f"Least squares through {self._ranks}{correlation}.",
             "It has no bounds, and uses only the order of the survivors' ages. rj.fit does better.",
@@ -134,7 +141,8 @@ def _check(family: type[Family], data: LifeData) -> None:
     faults.raise_first()
     if data.failures() > _MOST_FAILURES:
         raise DataError(
-            f"Rank regression plots each of the {data.failures():,.0f} failures, which is too many. Use rj.fit."
+            f"Rank regression plots each of the {data.failures():,.0f} failures, which is too many: the limit is "
+            f"{_MOST_FAILURES:,}. Use rj.fit."
         )
     ages = np.unique(np.r_[data.time[real & data.failed], [0.0] * (family is Exponential)])
     if len(ages) < 2:

@@ -1,7 +1,8 @@
 """A lower bound on life when the Weibull shape is known, even with no failures at all."""
 
 import functools
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import gamma, gammaincinv
@@ -16,6 +17,9 @@ from reliajax.life.data.reading import read_life
 from reliajax.life.likelihood import quantities
 from reliajax.results.content import B_LIFE, Plot, Report, Section
 from reliajax.results.display import Display, rounded, unit_of_age
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Weibayes(Display):
@@ -49,7 +53,7 @@ class Weibayes(Display):
         self.scale = float(oldest * (exposure / gammaincinv(failures + 1, level)) ** (1 / shape))
         self._estimate = oldest * (exposure / failures) ** (1 / shape) if failures else np.inf
 
-    def _frame(self, of_scale: Any, index: Any) -> Any:
+    def _frame(self, of_scale: Callable[[float], Array], index: Any) -> "pd.DataFrame":
         import pandas as pd
 
         scales = {"estimate": self._estimate, "lower": self.scale, "upper": np.inf}
@@ -57,7 +61,7 @@ class Weibayes(Display):
         frame.columns.name = f"{100 * self.level:.6g}% lower Weibayes"
         return frame
 
-    def b_life(self, percent: Any) -> Any:
+    def b_life(self, percent: Any) -> "pd.DataFrame":
         """The age by which `percent` have failed. With no failures the estimate is infinite; use `lower`."""
         import pandas as pd
 
@@ -65,7 +69,7 @@ class Weibayes(Display):
         factor: Array = (-np.log1p(-percent / 100)) ** (1 / self.shape)
         return self._frame(lambda scale: scale * factor, pd.Index(percent, name="percent failed"))
 
-    def reliability(self, time: Any) -> Any:
+    def reliability(self, time: Any) -> "pd.DataFrame":
         """The chance of surviving to each age."""
         import pandas as pd
 
@@ -73,7 +77,7 @@ class Weibayes(Display):
         with np.errstate(over="ignore"):
             return self._frame(lambda scale: np.exp(-((time / scale) ** self.shape)), pd.Index(time, name="time"))
 
-    def mean_life(self) -> Any:
+    def mean_life(self) -> "pd.DataFrame":
         return self._frame(lambda scale: scale * gamma(1 + 1 / self.shape), ["mean life"])
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
@@ -82,7 +86,7 @@ class Weibayes(Display):
         above = [f"Weibayes: R(t) = exp(-(t/scale)^{self.shape:g})", self.data.describe()]
         return above, table, ["The bounds are only as good as the assumed shape."]
 
-    def figures(self) -> Any:
+    def figures(self) -> "pd.DataFrame":
         """The scale, the shape and three B-lives, laid out as a fit's summary."""
         import pandas as pd
 
@@ -117,7 +121,7 @@ class Weibayes(Display):
         return Report("A test with no failures", data, self.verdict(), sections, [plot], how, cautions)
 
 
-def _draw_bound(bound: Any, label: str, ax: Any) -> None:
+def _draw_bound(bound: Weibayes, label: str, ax: plotting.Axes | None) -> None:
     ax, oldest = plotting.axes(ax), bound.data.time.max()
     ages = np.linspace(0, 2 * oldest, 200)
     lower = bound.reliability(ages)["lower"]
@@ -128,7 +132,7 @@ def _draw_bound(bound: Any, label: str, ax: Any) -> None:
     ax.legend(loc="lower left")
 
 
-def weibayes(data: Any, *, shape: float, level: float = 0.95) -> Any:
+def weibayes(data: Any, *, shape: float, level: float = 0.95) -> Weibayes:
     """Lower bounds on life for a known Weibull shape. They need no failures.
 
     The result has `.scale`, `.b_life(percent)`, `.reliability(time)` and `.mean_life()`.

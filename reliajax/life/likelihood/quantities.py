@@ -1,7 +1,7 @@
 """Reliability, B-life, mean life and the defective share, read from the lifetime that a model observes."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import jax
 import jax.numpy as jnp
@@ -12,8 +12,16 @@ from reliajax.distributions import Defective, Lifetime
 from reliajax.distributions.averaged import Averaged, averaged
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.targets import Quantity
+from reliajax.inference.likelihood.marginal import Marginal
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from .observed import Observed
+
+
+@runtime_checkable
+class Composite(Protocol):
+    """It stands for a problem, and is built of others, as a system is."""
+
+    def lifetime(self, z: Array, inputs: Inputs) -> Lifetime: ...
 
 
 def lifetime_of(problem: Problem, z: Array, inputs: Inputs) -> Lifetime:
@@ -22,10 +30,10 @@ def lifetime_of(problem: Problem, z: Array, inputs: Inputs) -> Lifetime:
     def read(sites: dict[str, Any]) -> Lifetime:
         return next(site["fn"].lifetime for site in sites.values() if isinstance(site["fn"], Observed))
 
-    if hasattr(problem, "lifetime"):  # it is built of other problems, as a system is
+    if isinstance(problem, Composite):
         return problem.lifetime(z, inputs)
-    if problem.is_of_new_group(z):
-        return averaged(*problem.over_new_groups(read, z, inputs))  # type: ignore[attr-defined]
+    if isinstance(problem, Marginal) and problem.is_of_new_group(z):
+        return averaged(*problem.over_new_groups(read, z, inputs))
     return read(problem.trace(z, inputs))
 
 

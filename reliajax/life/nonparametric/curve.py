@@ -1,21 +1,26 @@
 """Kaplan-Meier and Turnbull estimates of reliability, with pointwise bounds."""
 
-import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.errors import DataError, ReliabilityWarning
+from reliajax.cautions import Caution, warn
+from reliajax.errors import DataError
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import read_life
 from reliajax.life.likelihood import quantities
+from reliajax.plotting import Axes
 from reliajax.results.answers import frame_of
 from reliajax.results.display import Display
 from reliajax.tables.opening import is_table
-from . import bounds as bounds
+from . import bounds
 from .steps import Spans, estimate, total_up_to
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _METHODS = {
     "beta": "pointwise, from a beta distribution; with no censoring these are the exact binomial bounds",
@@ -84,33 +89,36 @@ class Nonparametric(Display):
         self._spans = spans = _past(Spans.of(data), survived_to)
         self.steps = estimate(spans)
         self.origin, self.oldest = spans.watched
-        for doubt in self._doubts():
-            warnings.warn(doubt, ReliabilityWarning, stacklevel=3)
+        warn(*self._cautions())
 
-    def _doubts(self) -> list[str]:
-        steps, doubts = self.steps, []
+    def _cautions(self) -> list[Caution]:
+        steps, cautions = self.steps, []
         if steps.cut_short and (self._spans.entry > self.origin).any():
-            doubts.append(
-                f"Every unit watched at age {steps.end[-1]:g} failed, so the estimate falls to 0 there, though others "
+            words = (
+                "Every unit watched at age {age:g} failed, so the estimate falls to 0 there, though others "
                 "entered later. Give survived_to= an age at which more were watched, or fit a family."
             )
+            cautions.append(Caution("cut short", words, {"age": steps.end[-1]}))
         elif steps.cut_short:
-            doubts.append(
-                f"No unit that could have been recorded at age {steps.end[0]:g} failed before it, so the earlier "
+            words = (
+                "No unit that could have been recorded at age {age:g} failed before it, so the earlier "
                 "failures get no weight. Fit a family instead."
             )
+            cautions.append(Caution("cut short", words, {"age": steps.end[0]}))
         starts, ends = self._spans.unwatched()
         if (inner := ends > self.origin).any():
-            doubts.append(
-                f"No unit was watched between ages {starts[inner][0]:g} and {ends[inner][0]:g}, and the estimate takes "
+            words = (
+                "No unit was watched between ages {start:g} and {end:g}, and the estimate takes "
                 "it that none would have failed there. Give survived_to= a later age, or fit a family."
             )
+            cautions.append(Caution("unwatched", words, {"start": starts[inner][0], "end": ends[inner][0]}))
         if not steps.converged:
-            doubts.append(
+            words = (
                 "The estimate did not settle. Truncation windows that overlap too little have no single estimate: "
                 "fit a family instead."
             )
-        return doubts
+            cautions.append(Caution("unsettled", words))
+        return cautions
 
     def answer_at(self, ages: Array, request: Request) -> Answer:
         steps, spans = self.steps, self._spans
@@ -153,12 +161,14 @@ class Nonparametric(Display):
         last = spans.count[(spans.lower >= before) & (spans.upper > before) & (spans.upper <= steps.end[-1])].sum()
         return float(bounds.upper_after_all_fail(hazard, variance, last, alpha))
 
-    def reliability(self, time: Any, *, level: float = 0.95, side: str = "both", method: str = "beta") -> Any:
+    def reliability(
+        self, time: Any, *, level: float = 0.95, side: str = "both", method: str = "beta"
+    ) -> "pd.DataFrame":
         """The chance of surviving each age. Past the oldest unit the estimate stays level, with a lower bound of 0."""
         time = quantities.ages(time)
         return frame_of(self.answer_at(time, _request(level, side, method)), time, "time")
 
-    def b_life(self, percent: Any, *, level: float = 0.95, side: str = "both", method: str = "beta") -> Any:
+    def b_life(self, percent: Any, *, level: float = 0.95, side: str = "both", method: str = "beta") -> "pd.DataFrame":
         """The first age by which `percent` of the units have failed. It is infinite if the data end before that."""
         percent = quantities.percents(percent)
         ages = self.corners()
@@ -177,14 +187,14 @@ class Nonparametric(Display):
         """The ages at which the estimate or a bound can fall."""
         return np.unique(np.r_[self._spans.lower, self.steps.start, self.steps.end, self.oldest])
 
-    def summary(self, *, level: float = 0.95, side: str = "both", method: str = "beta") -> Any:
+    def summary(self, *, level: float = 0.95, side: str = "both", method: str = "beta") -> "pd.DataFrame":
         """A frame with the reliability after each step: estimate, se, lower and upper.
 
         The index is the age. Turnbull's estimate falls somewhere between the column `after` and that age.
         """
         return self._table(slice(None), _request(level, side, method))
 
-    def _table(self, rows: Any, request: Request) -> Any:
+    def _table(self, rows: Any, request: Request) -> "pd.DataFrame":
         start, end, hazard, variance = (part[rows] for part in self.steps[:4])
         frame = frame_of(self.answer_at(end, request), end, "time")
         frame.insert(1, "se", np.exp(-hazard) * np.sqrt(np.where(np.isinf(hazard), 0.0, variance)))
@@ -193,8 +203,14 @@ class Nonparametric(Display):
         return frame
 
     def plot(
-        self, ax: Any = None, *, level: float | None = 0.95, method: str = "beta", label: Any = None, color: Any = None
-    ) -> Any:
+        self,
+        ax: Axes | None = None,
+        *,
+        level: float | None = 0.95,
+        method: str = "beta",
+        label: Any = None,
+        color: Any = None,
+    ) -> Axes:
         """Draw the reliability against age, with its bounds unless `level` is None, and return the axes."""
         from reliajax.life.nonparametric.plots import plot_steps
 
@@ -204,9 +220,12 @@ class Nonparametric(Display):
         total, limit = len(self.steps.end), self._spans.limit.max()
         rows = np.unique(np.linspace(0, total - 1, min(total, _SHOWN_ROWS)).round().astype(int))
         table = self._table(rows, Request(method="beta"))
-        notes = [f"{len(rows)} of the {total:,} steps are shown; summary() has them all."] * (total > len(rows))
-        notes += [f"This is the reliability of units that survive to age {self.origin:g}."] * bool(self.origin > 0)
-        notes += [f"This is the reliability of units that fail by age {limit:g}."] * bool(limit < np.inf)
-        notes += ["No unit failed. reliability(time) still gives a lower bound."] * (total == 0)
+        remarks = {
+            f"{len(rows)} of the {total:,} steps are shown; summary() has them all.": total > len(rows),
+            f"This is the reliability of units that survive to age {self.origin:g}.": self.origin > 0,
+            f"This is the reliability of units that fail by age {limit:g}.": limit < np.inf,
+            "No unit failed. reliability(time) still gives a lower bound.": total == 0,
+        }
+        notes = [words for words, holds in remarks.items() if holds]
         above = [f"{self.name} estimate of reliability", self.data.describe()]
-        return above, table if total else None, [*notes, *self._doubts(), f"{table.attrs['description']}."]
+        return above, table if total else None, [*notes, *map(str, self._cautions()), f"{table.attrs['description']}."]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from reliajax.arrays import Array
+from reliajax.cautions import counted
 from reliajax.errors import DataError
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import read_life
@@ -140,7 +141,8 @@ def logrank_test(data: Any, *, by: Any = None) -> LogRank:
     if pvalue < 0.05:
         worst = group_name(names[np.argmax(observed / np.maximum(expected, 1e-300))])
         verdict = f"At the 5% level, the groups differ in life. Group {worst} fails most, relative to expectation."
-    method = f"chi-square with {df} degree{'s' * (df > 1)} of freedom"
-    method += ", as some groups were never at risk with the others" * (df < len(groups) - 1)
+    method = f"chi-square with {counted(df, 'degree')} of freedom"
+    if df < len(groups) - 1:
+        method += ", as some groups were never at risk with the others"
     counts = {"units": np.array(units, dtype=np.int64), "observed": observed.astype(np.int64), "expected": expected}
     return LogRank(statistic, pvalue, "Log-rank test", method, verdict, df, table=pd.DataFrame(counts, index=names))

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from reliajax.inference.intervals.request import Request
-from reliajax.plotting import add_legend, axes, colour, draw_band, literal, time_label
+from reliajax.plotting import Axes, add_legend, axes, colour, draw_band, literal, time_label
 from reliajax.plotting.log_axis import tick_text
 from .positions import Positions, distinguishable
 
 
-def draw_steps(ax: Any, data: Positions, color: Any, label: str | None) -> None:
+def draw_steps(ax: Axes, data: Positions, color: Any, label: str | None) -> None:
     """The reliability, level between the steps and sloping where the data leave a step's place open."""
     kept = distinguishable(data.end, data.after)
     ages = np.r_[data.watched[0], np.column_stack([data.start, data.end])[kept].ravel(), data.watched[1]]
@@ -19,7 +19,7 @@ def draw_steps(ax: Any, data: Positions, color: Any, label: str | None) -> None:
     ax.plot(ages, 1 - share, color=color, linewidth=1.1, gid="data", label=label)
 
 
-def plot_steps(curve: Any, ax: Any, request: Request | None, label: Any, color: Any) -> Any:
+def plot_steps(curve: Any, ax: Axes | None, request: Request | None, label: Any, color: Any) -> Axes:
     """A Kaplan-Meier or Turnbull estimate by itself."""
     ax, steps, span = axes(ax), curve.steps, (curve.origin, curve.oldest)
     color, after = color or colour(ax), -np.expm1(-steps.hazard)

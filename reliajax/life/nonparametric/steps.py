@@ -1,6 +1,6 @@
 """The estimate of a life distribution that assumes no family: Kaplan and Meier's, or Turnbull's."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -78,10 +78,10 @@ class Steps(NamedTuple):
     converged: bool = True
 
 
-def total_up_to(ages: Array, count: Array, at: Array, side: str = "right") -> Array:
+def total_up_to(ages: Array, count: Array, at: Array, side: Literal["left", "right"] = "right") -> Array:
     """The count at ages up to each of `at`; with side "left", strictly below it."""
     order = np.argsort(ages)
-    return np.r_[0.0, np.cumsum(count[order])][np.searchsorted(ages[order], at, side)]  # type: ignore[call-overload]
+    return np.r_[0.0, np.cumsum(count[order])][np.searchsorted(ages[order], at, side)]
 
 
 def estimate(spans: Spans, *, bridge: bool = False) -> Steps:

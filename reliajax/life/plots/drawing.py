@@ -6,11 +6,11 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.life.nonparametric.positions import Positions, distinguishable
-from reliajax.plotting import add_legend, literal, time_label
+from reliajax.plotting import Axes, add_legend, literal, time_label
 from .paper import Paper
 
 
-def draw_points(ax: Any, paper: Paper, data: Positions, color: Any, marker: str, label: str | None) -> Array:
+def draw_points(ax: Axes, paper: Paper, data: Positions, color: Any, marker: str, label: str | None) -> Array:
     ages, percent = data.points()
     kept = distinguishable(np.log(ages) if paper.log_time else ages, paper.height(percent))
     size = 4.5 if len(kept) < 100 else 2.5
@@ -19,7 +19,7 @@ def draw_points(ax: Any, paper: Paper, data: Positions, color: Any, marker: str,
     return percent
 
 
-def finish(ax: Any, fit: Any) -> Any:
+def finish(ax: Axes, fit: Any) -> Axes:
     ax.set_xlabel(time_label(fit.data))
     used = fit.bound_data
     title = f"{used.units():,.0f} units, {used.failures():,.0f} failed"
@@ -30,13 +30,13 @@ def finish(ax: Any, fit: Any) -> Any:
     return ax
 
 
-def widen(ax: Any, which: str, low: float, high: float, fresh: bool) -> None:
+def widen(ax: Axes, which: str, low: float, high: float, fresh: bool) -> None:
     """Set the limits, keeping in sight what an earlier plot drew."""
-    before = (low, high) if fresh else getattr(ax, f"get_{which}lim")()
+    before = (low, high) if fresh else ax.get_xlim() if which == "x" else ax.get_ylim()
     ax.set(**{f"{which}lim": (min(low, before[0]), max(high, before[1]))})
 
 
-def show_percents(ax: Any, paper: Paper, percents: Array, fresh: bool) -> None:
+def show_percents(ax: Axes, paper: Paper, percents: Array, fresh: bool) -> None:
     low, high = paper.height([percents.min(), percents.max()])
     usual = np.ptp(paper.height([percents.min() / 2, percents.min()]))
     margin = max(0.1 * (high - low), usual)

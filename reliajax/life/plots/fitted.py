@@ -6,14 +6,14 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.checks import check_choice
-from reliajax.distributions import Defective
+from reliajax.distributions import Defective, Family, Lifetime
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Request
 from reliajax.life.likelihood.simulation import age_kernel
 from reliajax.life.nonparametric.plots import draw_steps
 from reliajax.life.nonparametric.positions import curves, positions, residuals
 from reliajax.life.nonparametric.steps import Spans
-from reliajax.plotting import DATA, axes, colour, draw_band, literal
+from reliajax.plotting import DATA, Axes, axes, colour, draw_band, literal
 from reliajax.plotting.log_axis import log_axis, tick_text
 from .drawing import draw_points, finish, show_percents, widen
 from .levels import Level, band, levels_of, lives_of, quick_method
@@ -70,7 +70,9 @@ def _name(fit: Any, level: Level, style: Style) -> str:
     return literal(f"{fit.stated_model.name} fit" if style.label is None else style.label)
 
 
-def _draw_fit(ax: Any, fit: Any, level: Level, style: Style, view: tuple[float, float], kind: str, color: Any) -> Array:
+def _draw_fit(
+    ax: Axes, fit: Any, level: Level, style: Style, view: tuple[float, float], kind: str, color: Any
+) -> Array:
     """The curve and its band, in the plot's own units. Gives the curve."""
     from scipy.interpolate import PchipInterpolator
 
@@ -103,10 +105,15 @@ def _draw_fit(ax: Any, fit: Any, level: Level, style: Style, view: tuple[float, 
     return shown(own)
 
 
-def _draw_landmarks(ax: Any, level: Level, kind: str, view: tuple[float, float]) -> list[float]:
+def _threshold(life: Lifetime) -> float:
+    return float(np.max(life.params.get("threshold", 0.0))) if isinstance(life, Family) else 0.0
+
+
+def _draw_landmarks(ax: Axes, level: Level, kind: str, view: tuple[float, float]) -> list[float]:
     """The plateau of a defective fraction, and a threshold. Gives the percentages that must be in sight."""
-    life, line = level.life, {"color": "0.35", "linewidth": 1.0}
-    if (threshold := float(np.max(getattr(life, "params", {}).get("threshold", 0.0)))) > view[0]:
+    life = level.life
+    line: dict[str, Any] = {"color": "0.35", "linewidth": 1.0}
+    if (threshold := _threshold(life)) > view[0]:
         ax.axvline(threshold, linestyle="-.", label=f"Threshold: {tick_text(float(f'{threshold:.4g}'))}", **line)
     if not isinstance(life, Defective) or np.max(life.p) >= 1:
         return []
@@ -123,7 +130,7 @@ def _data_colour(level: Level, style: Style, color: Any) -> tuple[Any, str | Non
     return DATA, f"Data ({level.data.name})"
 
 
-def plot_probability(fit: Any, ax: Any, levels: list[Level], style: Style, paper: str | None) -> Any:
+def plot_probability(fit: Any, ax: Axes | None, levels: list[Level], style: Style, paper: str | None) -> Axes:
     sheet = None if paper is None else paper_named(paper)
     ax = axes(ax)
     fresh = paper_on(ax) is None
@@ -137,7 +144,7 @@ def plot_probability(fit: Any, ax: Any, levels: list[Level], style: Style, paper
     else:
         margin = 0.08 * ((high - low) or high)
         view = (0.0 if sheet is PAPERS["exponential"] else max(low - margin, 0.0)), high + margin
-    threshold = np.max(getattr(levels[0].life, "params", {}).get("threshold", 0.0))
+    threshold = _threshold(levels[0].life)
     if view[0] / 2 < threshold < view[0] * 1.02:
         view = threshold * 0.96, view[1]
     view = style.ages or view
@@ -148,7 +155,8 @@ def plot_probability(fit: Any, ax: Any, levels: list[Level], style: Style, paper
     for at, level in enumerate(levels):
         color = style.color or colour(ax)
         curve = _draw_fit(ax, fit, level, style, view, "probability", color)
-        line, own = ax.lines[-1], np.zeros(0)
+        line: Any = ax.lines[-1]  # it carries its marker to the legend
+        own = np.zeros(0)
         if level.data is not None:
             shade, label = _data_colour(level, style, color)
             own = draw_points(ax, sheet, level.data, shade, _MARKERS[at % len(_MARKERS)], label)
@@ -169,7 +177,7 @@ def plot_probability(fit: Any, ax: Any, levels: list[Level], style: Style, paper
     return finish(ax, fit)
 
 
-def plot_curve(fit: Any, ax: Any, levels: list[Level], style: Style, kind: str) -> Any:
+def plot_curve(fit: Any, ax: Axes | None, levels: list[Level], style: Style, kind: str) -> Axes:
     """The reliability, with the data's own estimate, or the hazard."""
     ax = axes(ax)
     fresh = not any(line.get_gid() in ("fit", "data") for line in ax.lines)
@@ -215,7 +223,7 @@ def plot_curve(fit: Any, ax: Any, levels: list[Level], style: Style, kind: str) 
     return finish(ax, fit)
 
 
-def plot_residuals(fit: Any, ax: Any, style: Style) -> Any:
+def plot_residuals(fit: Any, ax: Axes | None, style: Style) -> Axes:
     """If the model is right, each unit's cumulative hazard at failure is a unit exponential."""
     data = positions(residuals(Spans.of(fit.bound_data), lives_of(fit)), lambda hazard: hazard)
     ax, sheet = axes(ax), PAPERS["weibull"]
@@ -243,7 +251,7 @@ def _range(ages: Any) -> tuple[float, float] | None:
 
 def plot_fit(
     fit: Any,
-    ax: Any,
+    ax: Axes | None,
     kind: str,
     at: Any,
     level: float | None,
@@ -251,7 +259,7 @@ def plot_fit(
     seed: int,
     paper: str | None,
     **look: Any,
-) -> Any:
+) -> Axes:
     """The options are those of `LifeFit.plot`; `look` has its ages, label and color."""
     check_choice("kind", kind, _KINDS)
     if paper is not None and kind != "probability":

@@ -8,12 +8,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter, Locator, NullLocator
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 from scipy.special import expit, gammainc, gammaincinv, logit, ndtr, ndtri
 
 from reliajax import distributions as families
 from reliajax.arrays import Array
 from reliajax.checks import check_choice
+from reliajax.plotting import Axes
 from reliajax.plotting.log_axis import log_axis, tick_text
 
 # In order of preference, for as long as there is room.
@@ -61,7 +63,7 @@ class Paper(NamedTuple):
         with np.errstate(over="ignore"):
             return 100 * self.backward(np.asarray(height))
 
-    def rule(self, ax: Any) -> None:
+    def rule(self, ax: Axes) -> None:
         """Give the axes this paper's scales."""
         if self.log_time:
             log_axis(ax, "x")
@@ -77,17 +79,17 @@ class Paper(NamedTuple):
 class _PercentTicks(Locator):
     """Round percentages that do not crowd each other, at any zoom."""
 
+    axis: Axis
+
     def __init__(self, paper: Paper) -> None:
         self.paper = paper
 
-    def __call__(self) -> Any:
-        return self.tick_values(*self.axis.get_view_interval())  # type: ignore[union-attr]
+    def __call__(self) -> Array:
+        return self.tick_values(*self.axis.get_view_interval())
 
-    def tick_values(self, vmin: float, vmax: float) -> Any:
-        from matplotlib.ticker import MaxNLocator
-
+    def tick_values(self, vmin: float, vmax: float) -> Array:
         low, high = sorted((vmin, vmax))
-        room = 1.1 / max(self.axis.get_tick_space(), 4) * np.ptp(self.paper.height([low, high]))  # type: ignore[union-attr]
+        room = 1.1 / max(self.axis.get_tick_space(), 4) * np.ptp(self.paper.height([low, high]))
         ticks: list[float] = []
         for tick in (tick for tick in _TICKS if low <= tick <= high):
             if (np.abs(self.paper.height(ticks) - self.paper.height(tick)) > 0.8 * room).all():
@@ -116,9 +118,10 @@ _OWN = {
 }
 
 
-def paper_on(ax: Any) -> Paper | None:
+def paper_on(ax: Axes) -> Paper | None:
     """The paper that an earlier plot left on these axes."""
-    return getattr(ax.yaxis.get_major_locator(), "paper", None)
+    ticks = ax.yaxis.get_major_locator()
+    return ticks.paper if isinstance(ticks, _PercentTicks) else None
 
 
 def paper_named(name: str) -> Paper:

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from reliajax.life.nonparametric.positions import distinguishable
-from reliajax.plotting import add_legend, axes, colour, literal, time_label
+from reliajax.plotting import Axes, add_legend, axes, colour, literal, time_label
 from .drawing import show_percents, widen
 from .paper import paper_of, paper_on
 
 
-def plot_ranks(line: Any, ax: Any, label: Any, color: Any, ranks: str) -> Any:
+def plot_ranks(line: Any, ax: Axes | None, label: Any, color: Any, ranks: str) -> Axes:
     ax = axes(ax)
     fresh, before = paper_on(ax) is None, {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
     paper, color = paper_on(ax) or paper_of(line.life), color or colour(ax)

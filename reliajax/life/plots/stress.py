@@ -10,7 +10,7 @@ from reliajax.formulas.formula import Factor, parse
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of
 from reliajax.life.likelihood.quantities import percents
-from reliajax.plotting import DATA, add_legend, axes, colour, draw_band, literal, time_label
+from reliajax.plotting import DATA, Axes, add_legend, axes, colour, draw_band, literal, time_label
 from reliajax.plotting.log_axis import log_axis
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
@@ -55,7 +55,7 @@ def _held(model: Any, data: LifeData, stress: str, at: Any) -> tuple[dict[str, A
     return held, np.unique(asked.get(stress, np.zeros(0)).astype(float))
 
 
-def _ruled(ax: Any, model: Any, stress: str, seen: Array) -> Array:
+def _ruled(ax: Axes, model: Any, stress: str, seen: Array) -> Array:
     """Rule the axis so that the relation is a line, if one term makes it so. Gives even stresses along it."""
     low, high = seen.min(), seen.max()
     if low == high:
@@ -78,7 +78,7 @@ def _ruled(ax: Any, model: Any, stress: str, seen: Array) -> Array:
     return np.interp(np.linspace(first, last, _CURVE_POINTS), term, wide)
 
 
-def _draw_data(ax: Any, stress: Array, data: LifeData, factor: Array) -> None:
+def _draw_data(ax: Axes, stress: Array, data: LifeData, factor: Array) -> None:
     timed, running = data.failed & (data.upper == data.time), ~data.failed & (data.time > 0)
     found = data.failed & ~timed
     for rows, ages, marker, name in (
@@ -93,7 +93,7 @@ def _draw_data(ax: Any, stress: Array, data: LifeData, factor: Array) -> None:
             ax.plot(*points.T, marker, color=DATA, markerfacecolor=face, markersize=4.5, zorder=3, label=name)
 
 
-def plot_stress(result: Any, ax: Any, stress: str | None, at: Any, percent: Any, **band: Any) -> Any:
+def plot_stress(result: Any, ax: Axes | None, stress: str | None, at: Any, percent: Any, **band: Any) -> Axes:
     """The options are those of `plot_stress`; `band` has its level, method and seed."""
     from scipy.interpolate import PchipInterpolator
 
@@ -130,8 +130,9 @@ def plot_stress(result: Any, ax: Any, stress: str | None, at: Any, percent: Any,
         lives["estimate"].to_numpy().reshape(len(grid), -1).T,
         [colour(ax, at) for at in range(len(percent))],
     )
+    whose = " of the defectives" if of_defectives else ""
     for each, curve, color in zip(percent, curves, colors, strict=True):
-        ax.plot(grid, curve, color=color, gid="fit", label=f"B{each:g} life" + " of the defectives" * of_defectives)
+        ax.plot(grid, curve, color=color, gid="fit", label=f"B{each:g} life{whose}")
     if len(use):
         ax.vlines(use, 0, 1, transform=ax.get_xaxis_transform(), color="0.35", linestyle=":", label="Asked for")
     limits = ax.get_ylim()
@@ -144,10 +145,10 @@ def plot_stress(result: Any, ax: Any, stress: str | None, at: Any, percent: Any,
         text = f"{bounds.columns.name.replace('wald', 'Wald')} band on B{percent[0]:g} (pointwise)"
         draw_band(ax, grid, ends[0], ends[1], text, colors[0])
         limits = np.clip(ends.min(), limits[0] / 10, limits[0]), np.clip(ends.max(), limits[1], limits[1] * 10)
-    notes = ["Each age is converted to the unit's last stress"] * (result.tested_data is not result.bound_data)
+    notes = [] if result.tested_data is result.bound_data else ["Each age is converted to the unit's last stress"]
     if held:
         values = ", ".join(f"{name} = {f'{v:.4g}' if name in stresses else label(v)}" for name, v in held.items())
-        notes.append(f"At {values}" + ", to which the data are moved" * bool(moved.any()))
+        notes.append(f"At {values}, to which the data are moved" if moved.any() else f"At {values}")
     ax.set(xlabel=literal(stress), ylabel=time_label(result.data), ylim=limits)
     ax.set_title(literal("\n".join([result.stated_model.name, *notes])), fontsize="medium", wrap=True)
     add_legend(ax)

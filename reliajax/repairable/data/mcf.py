@@ -1,6 +1,6 @@
 """Nelson's mean cumulative function, with the robust variance of Lawless and Nadeau (1995)."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,6 +8,10 @@ from scipy.special import ndtri
 from reliajax.arrays import Array
 from reliajax.checks import check_choice, check_level
 from .histories import Histories
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _MOST_STEPS = 1000
 _FEW_SYSTEMS = 5
@@ -65,7 +69,7 @@ def _at_edges(data: Histories) -> Steps:
     return Steps(*np.array(rows).T)
 
 
-def mcf_frame(data: Histories, level: float, variance: str) -> Any:
+def mcf_frame(data: Histories, level: float, variance: str) -> "pd.DataFrame":
     import pandas as pd
 
     check_level(level)

@@ -1,10 +1,8 @@
 """A line for each system while it was watched, with a mark at each repair."""
 
-from typing import Any
-
 import numpy as np
 
-from reliajax.plotting import DATA, OTHER, axes, literal
+from reliajax.plotting import DATA, OTHER, Axes, axes, literal
 from . import windows
 from .histories import Histories
 
@@ -16,7 +14,7 @@ def age_label(data: Histories) -> str:
     return "System age" if label.casefold() == "time" else literal(label)
 
 
-def timeline(data: Histories, ax: Any) -> Any:
+def timeline(data: Histories, ax: Axes | None) -> Axes:
     own, ax, systems = ax is None, axes(ax), data.systems
     real = np.flatnonzero(systems.count > 0)
     drawn = real[np.unique(np.linspace(0, len(real) - 1, _MOST_SYSTEMS).round().astype(int))]
@@ -44,5 +42,5 @@ def timeline(data: Histories, ax: Any) -> Any:
     ax.set(xlabel=age_label(data), ylabel=label, xlim=(0, None), ylim=(len(drawn) - 0.3, -0.7))
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
     if own:
-        ax.figure.set_figheight(np.clip(1.6 + 0.14 * len(drawn), 2.2, 10))
+        ax.figure.set(figheight=np.clip(1.6 + 0.14 * len(drawn), 2.2, 10))
     return ax

@@ -73,5 +73,5 @@ def from_new(result: Result, draws: Draws, ages: Array, request: Request) -> tup
     median, *bounds = np.quantile(values, [0.5, *request.tails], axis=1, method="inverted_cdf")
     estimate, used = median if draws.best is None else estimate, request._replace(method=draws.method)
     detail = f"percentiles, with systems simulated from {draws.detail}"
-    mean, rate = (Answer(estimate[at], *request.ends([end[at] for end in bounds], 0.0), used, detail) for at in (0, 1))  # type: ignore[call-arg]
+    mean, rate = (Answer(estimate[at], *request.ends([end[at] for end in bounds], 0.0), used, detail) for at in (0, 1))
     return mean, rate

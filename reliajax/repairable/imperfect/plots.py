@@ -7,14 +7,14 @@ from scipy.special import chdtri
 
 from reliajax.arrays import float64
 from reliajax.inference.intervals.ridge import highest
-from reliajax.plotting import DATA, FIT, axes, draw_band, literal
+from reliajax.plotting import DATA, FIT, Axes, axes, draw_band, literal
 from reliajax.results.display import rounded
 
 _POINTS = 81
 
 
 @float64
-def plot_q(fit: Any, ax: Any, level: float) -> Any:
+def plot_q(fit: Any, ax: Axes | None, level: float) -> Axes:
     top, target, best = fit.maximum, fit.target("q"), fit.params["q"]
     lower, upper = fit.interval("q", level=level, method="profile")
     q = np.unique(np.r_[np.sin(np.linspace(0, np.pi / 2, _POINTS)) ** 2, np.linspace(lower, upper, 21), best])

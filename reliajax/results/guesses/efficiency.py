@@ -1,6 +1,7 @@
 """How wrong may a guess be before shrinking hurts? A simulation, on the batch engine."""
 
 import itertools
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -17,16 +18,18 @@ from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.surface import in_blocks
 from reliajax.inference.solver.batch import Fits, Sets, fit_sets
 from reliajax.inference.solver.newton import Status
+from reliajax.plotting import Axes
 from reliajax.results.display import Display, number
 from reliajax.results.fit import Fit
 from .shrinkage import NUISANCE, check_options, coefficient, limits, loglik_at, placed
 
 # The default guesses reach this many standard errors each way, and at most a factor of e to this power.
 _REACH, _LOG_REACH = 4.0, 2.5
+_MOST_TRIALS, _MOST_GUESSES = 10**6, 10**4
 
 
 def _logliks(problem: Problem, inputs: Inputs, values: Array) -> Array:
-    axes: Any = Inputs(0, None, 0, 0, None)  # type: ignore[arg-type]
+    axes = Inputs(0, None, 0, 0, None)  # type: ignore[arg-type]
     return jax.vmap(lambda own, row: loglik_at(problem, own, row), (axes, 0))(inputs, values)[:, None]
 
 
@@ -47,6 +50,11 @@ def _grids(fit: Fit, guesses: Any, z: Array) -> dict[str, Array]:
     names = [guesses] if isinstance(guesses, str) else list(guesses)
     if not names:
         raise ValueError('Name the parameters to be guessed, as in "shape" or {"shape": [1, 1.5, 2]}.')
+    if isinstance(guesses, Mapping):
+        sizes = [len(each) if isinstance(each, range) else np.size(each) for each in guesses.values()]
+    else:
+        sizes = [33 if len(names) == 1 else 9] * len(names)
+    check_whole("The number of combinations of guesses", math.prod(sizes), 0, _MOST_GUESSES)
     grids, estimates = {}, dict(zip(problem.labels, fit.maximum.values, strict=True)) | fit.params
     for name in names:
         placed(problem, {name: estimates.get(name)}, "guess")
@@ -63,7 +71,7 @@ def _grids(fit: Fit, guesses: Any, z: Array) -> dict[str, Array]:
         at = problem.spans[name].start
         reach = _REACH * np.sqrt(fit.maximum.top.covariance[at, at])
         reach = min(reach or _LOG_REACH, _LOG_REACH) if problem.box.logarithmic[at] else reach
-        steps = np.linspace(-reach, reach, 33 if len(names) == 1 else 9)
+        steps = np.linspace(-reach, reach, sizes[0])
         grids[name] = np.unique(site.value(np.minimum(z[at] + steps, problem.box.upper[at]), xp=np))
     return grids
 
@@ -120,14 +128,15 @@ class Efficiency(Display):
         lines = []
         for name, ends in self.helpful.items():
             tried, gain = self.table.index.get_level_values(name), self.table[f"efficiency_{name}"]
+            last = tried.min(), tried.max()
             line = f"Shrinking does not help {name}, even at the guess nearest the truth."
             if ends:
-                low, high = (f"{end:.3g}" + " (the last tried)" * (end in (tried.min(), tried.max())) for end in ends)
+                low, high = (f"{end:.3g}{' (the last tried)' if end in last else ''}" for end in ends)
                 line = f"If {name} is truly {self.truth[name]:.3g}, shrinking helps for guesses from {low} to {high}."
             lines.append(f"{line} The efficiency runs from {gain.min():.2f} to {gain.max():.2f}.")
         return lines
 
-    def plot(self, ax: Any = None, *, parameter: str | None = None) -> Any:
+    def plot(self, ax: Axes | None = None, *, parameter: str | None = None) -> Axes:
         """The efficiency against the guess: a curve for one guessed parameter, and a map for two.
 
         Args:
@@ -164,7 +173,7 @@ def shrinkage_efficiency(
     import pandas as pd
 
     check_options(fit, alpha, nuisance)
-    check_whole("trials", trials, 10)
+    check_whole("trials", trials, 10, _MOST_TRIALS)
     problem, z, true = fit.problem, fit.maximum.z, fit.maximum.values
     if truth:
         stated = placed(problem, truth, "truth")

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from reliajax.checks import check_choice
-from reliajax.plotting import DATA, FIT, OTHER, axes, draw_band, literal
+from reliajax.plotting import DATA, FIT, OTHER, Axes, axes, draw_band, literal
 from reliajax.plotting.log_axis import log_axis_if_wide
 
 
-def plot_efficiency(study: Any, name: str, ax: Any) -> Any:
+def plot_efficiency(study: Any, name: str, ax: Axes | None) -> Axes:
     check_choice("parameter", name, tuple(study.table.index.names))
     if len(study.table.index.names) > 2:
         raise ValueError("Only a study of one or two guessed parameters can be drawn. Use its table.")
@@ -20,7 +20,7 @@ def plot_efficiency(study: Any, name: str, ax: Any) -> Any:
     return ax
 
 
-def _curve(study: Any, name: str, ax: Any) -> None:
+def _curve(study: Any, name: str, ax: Axes) -> None:
     guess, table = study.table.index.to_numpy(), study.table
     gain, margin = table[f"efficiency_{name}"].to_numpy(), 1.96 * table[f"se_{name}"].to_numpy()
     if ends := study.helpful[name]:
@@ -34,7 +34,7 @@ def _curve(study: Any, name: str, ax: Any) -> None:
     ax.legend(fontsize="small")
 
 
-def _map(study: Any, name: str, ax: Any) -> None:
+def _map(study: Any, name: str, ax: Axes) -> None:
     grid = study.table[f"efficiency_{name}"].unstack().T
     logs = np.log(grid.to_numpy())
     reach = 1.4 * max(np.abs(logs).max(), 0.1)
@@ -53,7 +53,7 @@ def _map(study: Any, name: str, ax: Any) -> None:
     ax.grid(False)
 
 
-def _panels(ax: Any, sizes: list[int]) -> list[Any]:
+def _panels(ax: Any, sizes: list[int]) -> list[Axes]:
     heights = [size + 0.5 for size in sizes]
     if ax is None:
         import matplotlib.pyplot as plt
@@ -70,7 +70,7 @@ def _panels(ax: Any, sizes: list[int]) -> list[Any]:
     return [figure.add_subplot(place) for place in grid]
 
 
-def _panel(ax: Any, rows: Any) -> None:
+def _panel(ax: Axes, rows: Any) -> None:
     values = rows[["estimate", "lower", "upper", "guess"]].to_numpy().ravel()
     # A bound of 0 is as open as one of infinity, so it must not decide the scale.
     log_axis_if_wide(ax, "x", values[values != 0])
@@ -87,12 +87,12 @@ def _panel(ax: Any, rows: Any) -> None:
                 ax.plot(end, place, mark, color=colour, clip_on=False)
     if rows["guess"].notna().any():
         ax.plot(rows["guess"], range(len(rows)), "x", color=DATA, label="guess")
-    labels = [literal(name) + " (conflict)" * flag for name, flag in rows["conflict"].items()]
+    labels = [literal(f"{name} (conflict)" if flag else name) for name, flag in rows["conflict"].items()]
     ax.set_yticks(range(len(rows)), labels)
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.4, -0.6))
 
 
-def plot_comparison(table: Any, level: float, ax: Any) -> list[Any]:
+def plot_comparison(table: Any, level: float, ax: Any) -> list[Axes]:
     groups = list(table.groupby(level="parameter", sort=False))
     panels = _panels(ax, [len(rows) for _, rows in groups])
     for panel, (name, rows) in zip(panels, groups, strict=True):

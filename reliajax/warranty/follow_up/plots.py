@@ -6,6 +6,7 @@ import numpy as np
 
 from reliajax import plotting
 from reliajax.arrays import Array
+from reliajax.tables.source import Source
 from .data import FollowUpData
 
 
@@ -20,7 +21,7 @@ def weighted_estimate(data: FollowUpData) -> tuple[Array, Array]:
     return miles[claims > 0], (1 - np.cumprod(1 - claims / at_risk))[claims > 0]
 
 
-def plot_follow_ups(fit: Any, ax: Any, level: float, method: str) -> Any:
+def plot_follow_ups(fit: Any, ax: plotting.Axes | None, level: float, method: str) -> plotting.Axes:
     from matplotlib.ticker import PercentFormatter
 
     data = fit.data
@@ -39,7 +40,7 @@ def plot_follow_ups(fit: Any, ax: Any, level: float, method: str) -> Any:
             label="Kaplan-Meier, with replies weighted for the silent",
         )  # fmt: skip
     ax.set(xlim=(0, farthest), ylim=(0, None), ylabel="Share failed", title=data.describe())
-    ax.set_xlabel(plotting.literal(getattr(data.source, "label", "Usage")))
+    ax.set_xlabel(plotting.literal(data.source.label if isinstance(data.source, Source) else "Usage"))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.legend(loc="upper left", frameon=False)
     return ax
