@@ -68,6 +68,10 @@ class BoundPath(CodedGroups, Bound):
         return tuple(f"sd({name})" for name in self.varying)
 
     @property
+    def origin(self) -> float:
+        return self.path.origin
+
+    @property
     def correlations(self) -> list[str]:
         """Of three, the last is partial, so that each is free to lie anywhere between -1 and 1."""
         pairs = itertools.combinations(self.varying, 2)

@@ -85,11 +85,12 @@ class ImpliedLife(Result):
         return answer
 
     def _in_the_long_run(self, quantity: Quantity, arguments: Array, request: Request, row: Any) -> Answer:
-        late = CUT_MEDIANS * self.estimates(BLife(), np.log(np.log([2.0])), row)
+        model: Any = self.problem.model
+        origin, median = model.origin, self.estimates(BLife(), np.log(np.log([2.0])), row)
+        late = origin + CUT_MEDIANS * (np.maximum(median - origin, np.ptp(self.data.time)) if origin else median)
         if 0 < late[0] < np.inf and self.estimates(Reliability(), late, row)[0] < FEW:
-            answer = super().bounds(
-                quantity, arguments, request, row.from_fields(row.fields, row.columns | {CUT_OFF: late})
-            )
+            ended = row.from_fields(row.fields, row.columns | {CUT_OFF: np.c_[origin, late]})
+            answer = super().bounds(quantity, arguments, request, ended)
             said = f". Any unit that outlasts {CUT_MEDIANS} median lives, as some do for ever, is taken to fail then"
             return answer._replace(detail=answer.detail + said)
         self._warn_of_endless("the mean life is infinite. Ask for a percent, as in b_life(50).")

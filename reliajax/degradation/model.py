@@ -212,6 +212,11 @@ class Bound(Model):
         return "; ".join(parts)
 
     @property
+    def origin(self) -> float:
+        """The time of the first reading if the model counts from there, and else 0."""
+        return 0.0
+
+    @property
     def correlations(self) -> list[str]:
         return []
 

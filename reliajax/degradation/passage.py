@@ -23,7 +23,7 @@ from reliajax.distributions.logspace import (
 
 # So many times the span of the data is for ever, and its inverse is at once.
 FOR_EVER = 1e15
-# The column of a row of conditions that gives the age by which every unit is taken to have failed.
+# The column of a row of conditions that gives two ages: between them, every unit is taken to fail.
 CUT_OFF = "~cut-off"
 
 Tails = Callable[[Any, Array], tuple[Array, Array]]
@@ -39,7 +39,7 @@ def from_smaller(failed: Array, lasting: Array) -> tuple[Array, Array]:
 class Passage(Lifetime):
     """`tails(parts, time)` gives the logs of the chances of having failed, and not, at one time on the unit's clock.
 
-    The clock runs at `pace`, from the age `since`. With a `cut_off`, any unit still working fails at about that age.
+    The clock runs at `pace`, from the age `since`. With a `cut_off`, any unit still working fails at about its end.
     """
 
     pytree_data_fields = ("parts", "pace", "since", "cut_off")
@@ -58,7 +58,10 @@ class Passage(Lifetime):
         failed, lasting = jnp.vectorize(lambda each: self.tails(self.parts, each))(run)
         if self.cut_off is None:
             return failed, lasting
-        log_hazard = CUT_SHAPE * jnp.log(jnp.clip(time / self.cut_off, 1e-250, 1e3))
+        start, end = self.cut_off
+        log_hazard = CUT_SHAPE * jnp.log(jnp.clip((time - start) / (end - start), 1e-250, 1e3))
+        # The few paths that head the wrong way would, traced far back, have been past the threshold.
+        failed -= jnp.clip((start - time) / (end - start), 0.0, 1e3) ** CUT_SHAPE
         failed = log_add(failed, lasting + log_cdf_from_log_hazard(log_hazard))
         return from_smaller(failed, lasting - jnp.exp(log_hazard))
 

@@ -20,6 +20,7 @@ _MOST_GUESSES = 2000
 class Path:
     is_linear = False  # in its coefficients
     may_break = False  # whether some coefficients may give it no value
+    origin = 0.0  # from which its time counts
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -43,12 +43,13 @@ def _tested(fit: Any, ax: plotting.Axes) -> tuple[Conditions | None, Array]:
 
 def _paths(fit: Any, ax: plotting.Axes | None, at: Any, level: float | None) -> plotting.Axes:
     model, data, threshold = fit.problem.model, fit.data, fit.stated_model.threshold
+    start = model.origin
     asked, ax = None if at is None else conditions_of(model, at), plotting.axes(ax)
     (tested, colours), has_own = _tested(fit, ax), bool(model.random)
     draw_readings(ax, data, colours, joined=not has_own)
     if has_own:
         units = shown_units(len(colours))
-        time = fit.unit_rows.time[units] * np.linspace(0, 1, _STEPS)[:, None]
+        time = np.linspace(start, fit.unit_rows.time[units], _STEPS)
         clock = time * model.pace_at(fit.params, fit.unit_rows)[units]
         own = model.reading(model.own_levels(fit, np.tile(units, _STEPS), clock.ravel())).reshape(time.shape)
         for place, unit in enumerate(units):
@@ -58,7 +59,7 @@ def _paths(fit: Any, ax: plotting.Axes | None, at: Any, level: float | None) -> 
         extreme(data.value if threshold is None else np.r_[data.value, threshold]) for extreme in (np.min, np.max)
     )
     curves = [pair for each in (tested, asked) if each for pair in zip(each.labels, each.rows, strict=True)]
-    time, tail = np.linspace(0, 1.1 * data.time.max(), _STEPS), (1 - (level or 0.5)) / 2
+    time, tail = start + np.linspace(0, 1.1 * (data.time.max() - start), _STEPS), (1 - (level or 0.5)) / 2
     for label, row in curves:
         pace = 1.0 if row is None else model.pace_at(fit.params, row)[0]
         paths = model.new_paths(fit.params, time * pace, _PATHS, np.random.default_rng(0))
@@ -80,7 +81,8 @@ def _paths(fit: Any, ax: plotting.Axes | None, at: Any, level: float | None) -> 
             plotting.draw_band(ax, time, lower, upper, name, colour, alpha=plotting.BAND_ALPHA / 1.5)
     if threshold is not None:
         ax.axhline(threshold, color="#b02020", linestyle="--", linewidth=1.2, label=f"Threshold, {threshold:g}")
-    ax.set(xlim=(-0.01 * time[-1], time[-1]), ylim=(low - 0.06 * (high - low), high + 0.06 * (high - low)))
+    ax.set_xlim(start - 0.01 * np.ptp(time), time[-1])
+    ax.set(ylim=(low - 0.06 * (high - low), high + 0.06 * (high - low)))
     return ax
 
 
@@ -119,7 +121,8 @@ def _reliability(fit: Any, ax: plotting.Axes | None, at: Any, level: float | Non
     asked = conditions_of(model, tested_conditions(model, fit.unit_rows) if at is None and model.covariates else at)
     log_hazards = np.log(-np.log1p(-np.array([0.01, 0.1, 0.5, 0.9, 0.98])))
     lives = np.concatenate([fit.estimates(BLife(), log_hazards, row) for row in asked.rows])
-    time = np.linspace(0, 1.15 * np.max(lives[np.isfinite(lives)], initial=fit.data.time.max()), _STEPS + 1)[1:]
+    start, last = model.origin, np.max(lives[np.isfinite(lives)], initial=fit.data.time.max())
+    time = start + np.linspace(0, 1.15 * (last - start), _STEPS + 1)[1:]
     ax = plotting.axes(ax)
     for place, label in enumerate(asked.labels):
         own = {name: column[place] for name, column in asked.columns.items()} or None
@@ -128,5 +131,5 @@ def _reliability(fit: Any, ax: plotting.Axes | None, at: Any, level: float | Non
         if level is not None:
             name = None if place else f"{found.columns.name} bounds (pointwise)"
             plotting.draw_band(ax, time, found["lower"], found["upper"], name, colour)
-    ax.set(xlim=(0, time[-1]), ylim=(0, 1.02), xlabel=plotting.time_label(fit.data), ylabel="Reliability")
+    ax.set(xlim=(start, time[-1]), ylim=(0, 1.02), xlabel=plotting.time_label(fit.data), ylabel="Reliability")
     return ax

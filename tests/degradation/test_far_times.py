@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 import reliajax as rj
 
@@ -18,15 +18,19 @@ def test_random_lines_are_the_same_wherever_time_starts():
     noise, mean = misses.mean(), lines.mean(axis=1)
     between = np.cov(lines, bias=True) - noise * np.linalg.inv(design.T @ design)
     law = stats.multivariate_normal(design @ mean, design @ between @ design.T + noise * np.eye(3))
-    row = np.array([1, 400])
-    lasting = stats.norm.cdf(6, row @ mean, np.sqrt(row @ between @ row))
+
+    def lasting(since):
+        row = np.array([1, since])
+        return stats.norm.cdf(6, row @ mean, np.sqrt(row @ between @ row))
 
     fit = rj.fit(rj.Degradation("linear", threshold=6), WEAR.assign(hours=WEAR["hours"] + 1e7))
     assert fit.status == "converged"
     assert fit.loglik == pytest.approx(law.logpdf(wear).sum(), abs=1e-7)
     assert fit.params["level_at_10000100"] == pytest.approx(mean[0])
     assert fit.params["sd(slope)"] == pytest.approx(np.sqrt(between[1, 1]), rel=1e-5)
-    assert fit.reliability(1e7 + 500, method="wald")["estimate"].item() == pytest.approx(lasting, rel=1e-5)
+    assert fit.reliability(1e7 + 500, method="wald")["estimate"].item() == pytest.approx(lasting(400), rel=1e-5)
+    left = integrate.quad(lasting, 0, 8000, points=[400, 1000])[0]
+    assert fit.mean_life(method="wald")["estimate"].item() == pytest.approx(1e7 + 100 + left, abs=0.1)
 
 
 @pytest.mark.slow
