@@ -1,6 +1,6 @@
 """Reliability statistics on JAX and NumPyro.
 
-The names in `__init__.pyi` are the whole public interface. Each is imported on first use, so
+The names in `names.py` are the whole public interface. Each is imported on first use, so
 `import reliajax` is quick and changes none of JAX's settings.
 """
 

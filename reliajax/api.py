@@ -2,11 +2,11 @@
 
 import functools
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax
 
-from reliajax.arrays import float64, keep_precisions_apart
+from reliajax.arrays import PyTree, float64, keep_precisions_apart
 from reliajax.distributions.family import is_family
 from reliajax.errors import DataError
 from reliajax.inference.compiled import compiled
@@ -17,10 +17,15 @@ from reliajax.inference.sampling.run import Sampling, run_priors
 from reliajax.inference.solver import kernel
 from reliajax.life.models.life import Life, classes_for_own_model
 from reliajax.reading import read_data
-from reliajax.results.fit import fit_model
-from reliajax.results.posterior.posterior import posterior_of
+from reliajax.results.fit import Fit, fit_model
+from reliajax.results.posterior.posterior import Posterior, sample_model
 from reliajax.results.posterior.prior import Prior
 from reliajax.tables.rows import Rows
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from reliajax.results.fleet.fleet import Fleet
 
 _life = functools.cache(Life)
 
@@ -41,7 +46,7 @@ def as_model(model: Any) -> Model:
     return UserModel(model, read_data, classes_for_own_model)
 
 
-def read_one(model: Model, data: Any) -> Any:
+def read_one(model: Model, data: Any) -> PyTree:
     """One data set as the model takes it."""
     data = model.read(data)
     if isinstance(data, Rows) and len(data.row_shape) != 1:
@@ -63,7 +68,7 @@ def fit(
     start: Mapping[str, Any] | None = None,
     by: Any = None,
     random: Any = None,
-) -> Any:
+) -> "Fit | Fleet":
     """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
 
     Args:
@@ -101,7 +106,7 @@ def fit_many(
     by: Any = None,
     fixed: Mapping[str, Any] | None = None,
     progress: bool | None = None,
-) -> Any:
+) -> "DataFrame":
     """Fit a model to each of many data sets, in compiled batches.
 
     Args:
@@ -115,18 +120,9 @@ def fit_many(
         The status is "converged", "boundary", "no_maximum" or "bad_data". The last two have a reason
         and NaN for every figure.
     """
-    keys = _keys(by)
-    if as_model(model).fits_apart:
-        from reliajax.results.fleet.apart import each_apart
+    from reliajax.results.fleet.making import Recipe, fit_table
 
-        return each_apart(model, data, keys, fixed, progress=progress)[0]
-    if hasattr(data, "__dask_graph__"):
-        from reliajax.results.fleet.cluster import fit_on_cluster
-
-        return fit_on_cluster(as_model(model), data, keys, fixed, progress)
-    from reliajax.results.fleet.local import fit_local
-
-    return fit_local(as_model(model), data, keys, fixed, progress)
+    return fit_table(as_model(model), data, _keys(by), Recipe(fixed), progress)
 
 
 def mle(
@@ -140,7 +136,7 @@ def mle(
     single = [
         leaf for leaf in jax.tree.leaves(data) if str(getattr(leaf, "dtype", "")) in ("float32", "float16", "bfloat16")
     ]
-    if not jax.config.jax_enable_x64 or single:  # type: ignore[attr-defined]
+    if not jax.enable_x64.value or single:
         raise TypeError(
             "rj.mle needs float64, and float32 would lose the digits that a likelihood's maximum depends on. Call "
             "it with float64 arrays inside `with jax.enable_x64(True):`, placed outside your jit, or run "
@@ -167,7 +163,7 @@ def posterior(
     seed: int = 0,
     by: Any = None,
     random: Any = (),
-) -> Any:
+) -> "Posterior | Fleet":
     """Draw from the posterior with NUTS. The likelihood need have no maximum, so there need be no failures.
 
     Args:
@@ -187,9 +183,7 @@ def posterior(
         from reliajax.results.fleet.making import Recipe, make_fleet
 
         return make_fleet(model, data, _keys(by), Recipe(fixed, sampling=options))
-    data = read_one(model, data)
-    bound, bound_data = model.bind(data)
-    return posterior_of(model, data, bound_data, *prepare_padded(bound, bound_data, fixed), options)
+    return sample_model(model, read_one(model, data), fixed, options)
 
 
 @float64
@@ -201,7 +195,7 @@ def prior(
     fixed: Mapping[str, Any] | None = None,
     draws: int = 4000,
     seed: int = 0,
-) -> Any:
+) -> Posterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
     The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design.

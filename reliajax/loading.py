@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,21 +11,24 @@ import numpy as np
 
 from reliajax.api import as_model
 from reliajax.arrays import float64
-from reliajax.cautions import Caution, warn
+from reliajax.cautions import Caution, counted, warn
 from reliajax.errors import DataError, FitError
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import prepare_padded
-from reliajax.results.fit import fit_model
+from reliajax.results.fit import Fit, fit_model
+from reliajax.results.pooling.pooled import Pooled
 from reliajax.results.posterior.posterior import Posterior
 from reliajax.results.posterior.prior import Prior
-from reliajax.results.saving.document import content_of
-from reliajax.results.saving.draws import decode_draws, run_of
+from reliajax.results.result import Result
+from reliajax.results.saving import document
+from reliajax.results.saving.draws import decode_draws, decode_sampling, run_of
 from reliajax.results.saving.models import OwnModel, decode_model
-from reliajax.results.saving.values import decode
+from reliajax.results.saving.values import decode, decode_names
 from reliajax.tables.names import listed
+from reliajax.tables.rows import Rows
 
 
-def _fit(model: Model, saved: dict[str, Any]) -> tuple[Any, str | None]:
+def _fit(model: Model, saved: dict[str, Any]) -> tuple[Fit, str | None]:
     """The fit, and how it differs from the file's. Fitting again takes a moment, and restores all that it could do."""
     fit = fit_model(model, saved["data"], saved["fixed"], saved["design"], saved.get("start"))
     names, loglik = list(saved["params"]), float(saved["loglik"])
@@ -34,7 +38,7 @@ def _fit(model: Model, saved: dict[str, Any]) -> tuple[Any, str | None]:
     return fit, f"{now}, and the file has {', '.join(names)} with {loglik:.10g}"
 
 
-def _posterior(model: Model, saved: dict[str, Any]) -> tuple[Any, str | None]:
+def _posterior(model: Model, saved: dict[str, Any]) -> tuple[Posterior | None, str | None]:
     """The same for draws, which are not made again."""
     data, draws = saved["data"], saved["draws"]
     bound, bound_data = model.bind(data)
@@ -44,7 +48,7 @@ def _posterior(model: Model, saved: dict[str, Any]) -> tuple[Any, str | None]:
     if problem.labels != draws["labels"]:
         return None, f"it has {listed(problem.labels)}, and the file has {listed(draws['labels'])}"
     run, logliks = run_of(draws, problem, inputs)
-    kind = Prior if draws["kind"] == Prior.kind else Posterior
+    kind = Prior if draws["kind"] == Prior.inference else Posterior
     result = kind.for_model(problem, bound_data)(model, data, bound_data, problem, inputs, run, saved["design"])
     result.conflicts, result.lacks_maximum = draws["conflicts"], draws["lacks_maximum"]
     if np.allclose(logliks, draws["logliks"], rtol=1e-9, atol=1e-6, equal_nan=True):
@@ -55,9 +59,46 @@ def _posterior(model: Model, saved: dict[str, Any]) -> tuple[Any, str | None]:
     )
 
 
+def _fleet(model: Model, saved: dict[str, Any]) -> tuple[Result, str | None]:
+    """The same for a fleet. Its draws would fill any file, so they are made again from their seed."""
+    from reliajax.results.fleet.making import make_again
+    from reliajax.results.fleet.separate import Grouped, KeptFaults, Recipe
+
+    data, parts = saved["data"], saved["fleet"]
+    coded = parts["codes"] and (decode(parts["codes"]), decode_names(parts["names"]))
+    if parts["bad"]:
+        data.faults = KeptFaults(*decode(parts["bad"]))
+    recipe = Recipe(saved["fixed"], saved["start"], parts["sampling"] and decode_sampling(parts["sampling"]))
+
+    def restore(at: int, own: Rows) -> Posterior | None:
+        if (kept := saved.get("drawn", {}).get(str(at))) is None:
+            return None
+        return _posterior(model, saved | kept | {"data": own, "design": None, "draws": decode_draws(kept["draws"])})[0]
+
+    fleet, then = make_again(model, Grouped(data, coded), recipe, restore), decode(parts["table"])
+    if list(fleet.table) != list(then):
+        return fleet, f"its table has {listed(fleet.table)}, and the file has {listed(then)}"
+    # Medians that are drawn again move a little, and a few of them much.
+    held, within, allowed = (fleet.labels, 0.1, len(fleet) / 2) if recipe.sampling else (["loglik"], 1e-9, 0)
+    moved = np.flatnonzero(~np.isclose(fleet.table[held], then[held], within, 1e-6, equal_nan=True).all(axis=1))
+    if len(moved) > allowed:
+        return fleet, f"the figures of {counted(len(moved), 'group')} differ, as for {fleet.group_index[moved[0]]!r}"
+    return fleet, None
+
+
+def _known(pooled: Result | None, place: int | None) -> Result:
+    """The known groups of a pooled result, or the one at this place."""
+    if not isinstance(pooled, Pooled):
+        raise DataError("The file holds known groups, and this model has no random effects.")
+    return pooled.groups if place is None else pooled.groups.own(place)
+
+
+_DECODERS: dict[str, Callable[[Any], Any]] = {"draws": decode_draws, "fleet": dict, "known": dict, "drawn": dict}
+
+
 @float64
 def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
-    """A fit or a posterior that its `save` wrote, able to do all that the first one could.
+    """A fit, a posterior, a fleet or a known group that its `save` wrote, able to do all that the first one could.
 
     Args:
         model: the same model again, if it was your own function or used your own family. A file holds no code.
@@ -66,13 +107,11 @@ def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
         DataError: the file is damaged, is from a newer release, or does not go with `model`.
     """
     path = Path(path).expanduser()
-    content = content_of(path)
+    content = document.read(path)
     try:
         chosen = decode_model(content["model"]) if model is None else None
-        saved = {
-            key: (decode_draws if key == "draws" else decode)(part) for key, part in content.items() if key != "model"
-        }
-        restore = _posterior if "draws" in saved else _fit
+        saved = {key: _DECODERS.get(key, decode)(part) for key, part in content.items() if key != "model"}
+        restore = _fleet if "fleet" in saved else _posterior if "draws" in saved else _fit
         restored = None if chosen is None else restore(chosen, saved)
     except OwnModel as own:
         raise DataError(
@@ -87,4 +126,4 @@ def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
     if difference:
         figures = {"file": path.name, "difference": difference}
         warn(Caution("fitted differently", "This release fits {file} differently: {difference}.", figures))
-    return result
+    return _known(result, saved["known"]["place"]) if "known" in saved else result

@@ -10,7 +10,7 @@ import reliajax as rj
 
 MODULES = sorted(Path(rj.__file__).parent.rglob("*.py"))
 # Those of named tuples, NumPyro, openpyxl and os.
-FOREIGN = {"_replace", "_fields", "_batch_shape", "_support", "_get_source", "_exit"}
+FOREIGN = {"_replace", "_asdict", "_getframe", "_make", "_fields", "_batch_shape", "_support", "_get_source", "_exit"}
 
 
 def borrowed_names(source):

@@ -33,7 +33,7 @@ MODELS = {
 }
 HOMES = {
     "Region": "results.region",
-    "Forecast": "life.forecast.frame",
+    "Forecast": "life.forecast.frame:PeriodForecast",
     "Shrunk": "results.guesses.shrinkage",
     "Efficiency": "results.guesses.efficiency",
     "Comparison": "results.guesses.comparison",
@@ -45,7 +45,7 @@ HOMES = {
 
 def owner_called(name):
     if name in HOMES:
-        return pkgutil.resolve_name(f"reliajax.{HOMES[name]}:{name}")
+        return pkgutil.resolve_name(f"reliajax.{HOMES[name]}" + ("" if ":" in HOMES[name] else f":{name}"))
     if " " not in name:
         return rj if name == "rj" else getattr(rj, name)
     subject, kind = name.split()

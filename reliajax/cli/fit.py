@@ -94,7 +94,6 @@ def _check(arguments: argparse.Namespace) -> None:
         ),
         (arguments.profile and not arguments.formula, '--profile needs a --formula, such as "log(volts)".'),
         (arguments.profile_by and not arguments.profile, "--profile-by names a column of --profile. Add that too."),
-        (by and arguments.save, "--save keeps one fit. For the fits of --by, use --csv or --json."),
     ):
         if wrong:
             raise ValueError(message)

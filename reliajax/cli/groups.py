@@ -90,4 +90,4 @@ def outcome(
                 frame.isetitem(at, frame.iloc[:, at].map(lambda value: f"{value:.15g}", na_action="ignore"))
         return frame
 
-    return Outcome(text, json, rows, lambda: groups_report(title, fleet, table, shown, verdict(), level))
+    return Outcome(text, json, rows, lambda: groups_report(title, fleet, table, shown, verdict(), level), fleet)

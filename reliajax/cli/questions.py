@@ -75,7 +75,9 @@ class Asked(NamedTuple):
 
 def _each_row(result: Any, frame: Any) -> dict[str, Any]:
     """An answer that has several figures, as an answer for each."""
-    if result.kind != "fleet":
+    from reliajax.results.fleet.fleet import Fleet
+
+    if not isinstance(result, Fleet):
         return {name: frame.loc[[name]] for name in frame.index}
     for group, reason in frame.attrs["reasons"].items():
         warn(Caution("no answer", "The group {group!r} has no projection. {why}", {"group": group, "why": reason}))

@@ -1,9 +1,10 @@
 """Several fits, posteriors and fixed lives as one problem, whose quantities get bounds as those of one model do."""
 
 import functools
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
 import numpy as np
@@ -18,11 +19,18 @@ from reliajax.inference.likelihood.coordinates import Box
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.solver.joint import Joint
+from reliajax.life.decisions.remaining import with_tail_note
 from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.quantities import Reliability, lifetime_of
 from reliajax.life.questions import LifetimeQuestions
-from reliajax.results.plausible import draws_of
-from reliajax.results.posterior.posterior import drawn_bounds
+from reliajax.results.fit import Fit
+from reliajax.results.fleet.fleet import Fleet
+from reliajax.results.fleet.in_turn import one_frame
+from reliajax.results.pooling.groups import Known
+from reliajax.results.posterior.posterior import Posterior, drawn_bounds
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 METHODS = ("auto", "wald", "profile", "r*")
 _OFFERED = "a fit, a posterior or a fleet of lives, a system, or a distribution with values, as in rj.Weibull(1000, 2)"
@@ -43,7 +51,7 @@ class Part(NamedTuple):
             return cls(_checked_life(source, role))
         if not isinstance(source, LifetimeQuestions):
             what = f"the class {source.__name__}" if isinstance(source, type) else f"of type {type(given).__name__}"
-            cure = " Give the parts one by one, or a list as *parts." * isinstance(given, list | tuple)
+            cure = " Give the parts one by one, or a list as *parts." if isinstance(given, list | tuple) else ""
             raise TypeError(f"{role} is {what}. It must be {_OFFERED}.{cure}")
         part = cls(source, None if at is None else dict(at))
         if at is not None:
@@ -56,7 +64,7 @@ class Part(NamedTuple):
 
     @property
     def is_fleet(self) -> bool:
-        return not self.is_fixed and self.source.kind == "fleet"
+        return isinstance(self.source, Fleet)
 
     @property
     def is_open(self) -> bool:
@@ -70,7 +78,7 @@ class Part(NamedTuple):
     def is_like(self, other: "Part") -> bool:
         return self.source is other.source and self.at == other.at
 
-    def inputs(self, at: Any) -> Any:
+    def inputs(self, at: Any) -> Lifetime | Inputs:
         """A fixed life, or what a result's model needs to give one."""
         if self.is_fixed:
             return self.source
@@ -126,7 +134,8 @@ class Assembly:
 
     @property
     def box(self) -> Box:
-        return Box(*(np.concatenate([problem.box[side] for problem in self.problems]) for side in range(3)))  # type: ignore[call-arg]
+        lower, upper, logarithmic = (np.concatenate([each.box[side] for each in self.problems]) for side in range(3))
+        return Box(lower, upper, logarithmic)
 
     def check_unchanged(self) -> None:
         for problem in self.problems:
@@ -173,11 +182,10 @@ class Assembled:
         inputs = jax.tree.map(np.asarray, self.inputs)
         if self.z is not None:
             z = np.hstack(self.z)
-            kind = "posterior" if all(result.kind == "posterior" for result in self.results) else "sampled"
+            kind = "posterior" if all(isinstance(result, Posterior) for result in self.results) else "sampled"
             answer = drawn_bounds(self.problem, inputs, z, quantity, arguments, request._replace(method=kind))
-            return answer._replace(
-                detail=f"the median and quantiles of {len(z):,} joint draws of the parts' parameters"
-            )
+            detail = f"the median and quantiles of {len(z):,} joint draws of the parts' parameters"
+            return with_tail_note(answer._replace(detail=detail), quantity, self.problem, inputs)
         if not self.problem.size:
             value = drawn_bounds(self.problem, inputs, np.zeros((1, 0)), quantity, arguments, request).estimate
             return Answer.known(value, request, "every parameter is fixed")
@@ -194,7 +202,7 @@ def _check_all_used(parts: Sequence[Part], at: Any) -> None:
 
 
 def _needs_draws(result: Any) -> bool:
-    return result.kind != "maximum likelihood" or bool(result.problem.model.random)
+    return not isinstance(result, Fit) or bool(result.problem.model.random)
 
 
 def _drawn(results: Sequence[Any], request: Request) -> list[Array]:
@@ -204,9 +212,36 @@ def _drawn(results: Sequence[Any], request: Request) -> list[Array]:
             f"method is {request.method!r}, but with a posterior or random effects among the parts the bounds come "
             "from draws. Leave it out."
         )
-    each = [draws_of(result, result.checked(request, None)).z for result in results]
+    each = [result.unit_draws(result.checked(request, None)).z for result in results]
     total, rng, orders = max(map(len, each)), np.random.default_rng([request.seed, 5]), dict[Any, Array]()
-    for result, z in zip(results, each, strict=True):
-        # The groups of one pooled model share their draws of its parameters.
-        orders.setdefault(id(getattr(result, "pooled", result)), rng.permutation(total) % len(z))
-    return [z[orders[id(getattr(result, "pooled", result))]] for result, z in zip(results, each, strict=True)]
+    # The groups of one pooled model share their draws of its parameters.
+    sources = [id(result.pooled if isinstance(result, Known) else result) for result in results]
+    for source, z in zip(sources, each, strict=True):
+        orders.setdefault(source, rng.permutation(total) % len(z))
+    return [z[orders[source]] for source, z in zip(sources, each, strict=True)]
+
+
+def fleets_among(parts: Sequence[Part]) -> list[Fleet]:
+    """Each once. They must have the same groups."""
+    fleets = list({id(part.source): part.source for part in parts if part.is_fleet}.values())
+    for one, other in itertools.permutations(fleets, 2):
+        if len(odd := np.flatnonzero(other.group_index.get_indexer(one.group_index) < 0)):
+            raise ValueError(
+                f"The group {one.group_index[odd[0]]!r} is in one fleet and not in another. Fleets are joined group "
+                "by group, so fit the same groups in each; or give single groups, as in fleet[name]."
+            )
+    return fleets
+
+
+def for_each_group(parts: Sequence[Part], ask: Callable[[list[Part]], "DataFrame"]) -> "DataFrame":
+    """With fleets among the parts, there is an answer for each of their groups."""
+    if not (fleets := fleets_among(parts)):
+        return ask(list(parts))
+    names = fleets[0].group_index
+    places = [fleet.group_index.get_indexer(names) for fleet in fleets]
+
+    def of_group(at: int) -> "DataFrame":
+        own = {id(fleet): fleet.own(int(place[at])) for fleet, place in zip(fleets, places, strict=True)}
+        return ask([part._replace(source=own.get(id(part.source), part.source)) for part in parts])
+
+    return one_frame(names, of_group, is_tidy=True)

@@ -19,8 +19,7 @@ from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.problem import Inputs
 from reliajax.numerics import gauss_between
 from reliajax.results.answers import frame_of
-from .assembly import METHODS, Assembled, Part
-from .groups import for_each_group
+from .assembly import METHODS, Assembled, Part, for_each_group
 from .systems import placed
 
 if TYPE_CHECKING:

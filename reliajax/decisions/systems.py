@@ -4,7 +4,7 @@ import copy
 import numbers
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -18,10 +18,11 @@ from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.decisions.remaining import LongRun, reliability_of
 from reliajax.life.likelihood.quantities import BLife, Reliability, ages, life_outline, percents
 from reliajax.results.answers import frame_of
-from reliajax.results.display import Display
-from reliajax.results.result import question
-from .assembly import METHODS, Assembled, Part
-from .groups import fleets_among, for_each_group
+from reliajax.results.result import Answering, question
+from .assembly import METHODS, Assembled, Part, fleets_among, for_each_group
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -44,14 +45,14 @@ class SystemMean(LongRun):
         return jnp.log(self.life(problem, z, inputs).mean).reshape(())
 
 
-class System(Display):
+class System(Answering):
     """Parts that fail independently and are not repaired. `rj.series`, `rj.parallel` and `rj.k_of_n` make it.
 
     A part with a formula needs its conditions: as `at=` in a question, or as the pair `(fit, {"celsius": 50})`.
     The bounds of fits are those of r* on their joint likelihood; `method` may also be "profile" or "wald".
     """
 
-    unlisted = "gate kinds labels checked kind group_by_group"
+    unlisted = "gate kinds labels"
 
     def __init__(self, needed: int, given: Sequence[Any], names: Sequence[Any] | None) -> None:
         if not given:
@@ -60,7 +61,7 @@ class System(Display):
             raise ValueError(f"names is {names!r}. Give a list of {len(given)} different names, one for each part.")
         self.kinds: list[Part] = []
         self.gate = Gate(needed, tuple(placed(each, f"Part {at + 1}", self.kinds) for at, each in enumerate(given)))
-        self.kind = "fleet" if fleets_among(self.kinds) else "system"
+        fleets_among(self.kinds)
         self.labels: list[str] = [
             f"{name}{inner}"
             for name, each in zip(range(1, len(given) + 1) if names is None else names, given, strict=True)
@@ -70,11 +71,14 @@ class System(Display):
     def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
         return request.checked(METHODS)
 
+    def asks_apart(self, is_apart: bool) -> bool:
+        return any(part.is_fleet for part in self.kinds)
+
     @float64
-    def group_by_group(self, ask: Callable[["System"], Any]) -> Any:
-        def of_group(kinds: list[Part]) -> Any:
+    def group_by_group(self, ask: Callable[["System"], "DataFrame"]) -> "DataFrame":
+        def of_group(kinds: list[Part]) -> "DataFrame":
             own = copy.copy(self)
-            own.kinds, own.kind = kinds, "system"
+            own.kinds = kinds
             return ask(own)
 
         return for_each_group(self.kinds, of_group)
@@ -83,7 +87,7 @@ class System(Display):
         return Assembled((self.gate,), self.kinds, at, request, all_fail)
 
     @question(apart=True)
-    def reliability(self, request: Request, time: Any, *, survived_to: Any = 0.0, at: Any = None) -> Any:
+    def reliability(self, request: Request, time: Any, *, survived_to: Any = 0.0, at: Any = None) -> "DataFrame":
         """The chance that the system works at each age, if it is new or is known only to work at `survived_to`."""
         time = ages(time)
         return frame_of(
@@ -91,14 +95,14 @@ class System(Display):
         )
 
     @question(apart=True)
-    def b_life(self, request: Request, percent: Any, *, at: Any = None) -> Any:
+    def b_life(self, request: Request, percent: Any, *, at: Any = None) -> "DataFrame":
         """The age by which `percent` of such systems have failed."""
         percent = percents(percent)
         answer = self._assembled(at, request).bounds(BLife(), np.log(-np.log1p(-percent / 100)), request)
         return frame_of(answer, percent, "percent failed")
 
     @question(apart=True)
-    def mean_life(self, request: Request, *, at: Any = None) -> Any:
+    def mean_life(self, request: Request, *, at: Any = None) -> "DataFrame":
         """The mean time to the system's failure. It is infinite if durable parts could keep it working for ever."""
         whole, new = self._assembled(at, request), np.zeros(1)
         durable = [isinstance(life, Defective) for life in life_outline(whole.problem, whole.inputs).lives]
@@ -111,7 +115,7 @@ class System(Display):
         return frame_of(least._replace(estimate=estimate, upper=new + np.inf, detail=detail), ["mean life"])
 
     @question(apart=True)
-    def importance(self, request: Request, time: Any, *, measure: str = "birnbaum", at: Any = None) -> Any:
+    def importance(self, request: Request, time: Any, *, measure: str = "birnbaum", at: Any = None) -> "DataFrame":
         """How much each single part matters at an age. A copy counts as a part of its own.
 
         Args:
@@ -129,7 +133,7 @@ class System(Display):
         answer = self._assembled(at, request).bounds(Importance(critical=measure == "criticality"), pairs, request)
         figures = (part.reshape(len(times), -1)[:, back].ravel() for part in answer[:3])
         index = pd.MultiIndex.from_product([times, self.labels], names=["time", "part"])
-        return frame_of(Answer(*figures, *answer[3:]), index if np.ndim(time) else index.droplevel(0))  # type: ignore[call-arg]
+        return frame_of(Answer.of(figures, *answer[3:5]), index if np.ndim(time) else index.droplevel(0))
 
     @float64
     def parts(self) -> tuple[list[str], Any, list[str]]:
@@ -138,7 +142,7 @@ class System(Display):
         lives, first = [self.kinds[life] for _, life in self.gate.leaves()], dict[int, str]()
         rows = []
         for label, part in zip(self.labels, lives, strict=True):
-            known = "fixed" if part.is_fixed else part.source.kind
+            known = "fixed" if part.is_fixed else part.source.inference
             like = first.setdefault(id(part.source), label)
             conditions = "".join(f", {name} = {value}" for name, value in (part.at or {}).items())
             rows.append((part.name + conditions, known if like == label or part.is_fixed else f"shared with {like}"))
@@ -188,7 +192,7 @@ def _in_words(part: Gate | int, labels: Any) -> str:
 
 
 @float64
-def series(*parts: Any, names: Sequence[Any] | None = None) -> Any:
+def series(*parts: Any, names: Sequence[Any] | None = None) -> System:
     """A system that needs all its parts.
 
     A part is a fit, a posterior, a distribution such as `rj.Weibull(1000, 2)`, or another system. Give the same one
@@ -201,13 +205,13 @@ def series(*parts: Any, names: Sequence[Any] | None = None) -> Any:
 
 
 @float64
-def parallel(*parts: Any, names: Sequence[Any] | None = None) -> Any:
+def parallel(*parts: Any, names: Sequence[Any] | None = None) -> System:
     """A system that needs any one of its parts, all of which run from the start. See `rj.series`."""
     return System(1, parts, names)
 
 
 @float64
-def k_of_n(k: int, *parts: Any, names: Sequence[Any] | None = None) -> Any:
+def k_of_n(k: int, *parts: Any, names: Sequence[Any] | None = None) -> System:
     """A system that needs `k` of its parts, all of which run from the start. See `rj.series`."""
     if isinstance(k, bool) or not isinstance(k, numbers.Integral):
         shown = repr(k) if isinstance(k, numbers.Real | str) else "a part"

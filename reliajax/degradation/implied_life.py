@@ -18,8 +18,9 @@ from reliajax.inference.intervals.targets import Quantity
 from reliajax.life.decisions.remaining import LongRun
 from reliajax.life.likelihood.conditions import LIFE_MATRIX
 from reliajax.life.likelihood.quantities import BLife, MeanLife, OfLife, Reliability
+from reliajax.refusals import Refusal
 from reliajax.results.display import rounded
-from reliajax.results.result import Result
+from reliajax.results.result import OfOneDataSet, Result
 from .data import DegradationData
 from .passage import CUT_OFF
 from .simulation import ReadingSimulator
@@ -31,13 +32,12 @@ _NONE = 1e-200
 
 def check_threshold(model: Any) -> None:
     if model.stated.threshold is None:
-        raise ValueError("A life needs the reading at which a unit fails. Give the model a threshold=, and fit again.")
+        raise ValueError(Refusal.NO_THRESHOLD)
 
 
-class ImpliedLife(Result):
+class ImpliedLife(Result, OfOneDataSet):
     """What a fit and a posterior of readings share."""
 
-    joins = ("maximum likelihood", "posterior", "prior")
     unlisted = "usual_row estimates end_shares"
 
     def make_simulator(self, design: Any) -> Simulator:

@@ -5,13 +5,14 @@ the life that is left is predicted from all those lives together.
 """
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.scipy.special import logsumexp
 
+from reliajax import plotting
 from reliajax.arrays import Array, float64
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
@@ -23,13 +24,20 @@ from reliajax.life.decisions.remaining import reliability_of
 from reliajax.life.likelihood.conditions import LIFE_MATRIX
 from reliajax.life.likelihood.quantities import BLife, Reliability, ages, lifetime_of, percents
 from reliajax.numerics import bisect
-from reliajax.results.pooling.groups import Groups, OneGroup
+from reliajax.plotting import Axes
+from reliajax.refusals import Refusal
+from reliajax.results.draws import Draws
+from reliajax.results.fleet.fleet import SHOWN, first_of
+from reliajax.results.pooling.groups import Known, KnownGroup, KnownGroups
 from reliajax.results.pooling.pooled import Pooled
-from reliajax.results.result import Draws, Goal, Result, question
+from reliajax.results.result import Goal, question
 from reliajax.tables.faults import Faults
 from .data import DegradationData
 from .implied_life import check_threshold
 from .simulation import params_at
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Index
 
 # The column of a row of conditions that makes it a known unit's. The model says what is in it.
 STATE = "~state"
@@ -81,14 +89,14 @@ class KnownUnits(Pooled):
     group_word = "units"
 
     @functools.cached_property
-    def groups(self) -> Any:
+    def groups(self) -> "Units":
         """A fleet of the units, each given its own readings and the doubt about what they share."""
         if self.problem.model.is_destructive:
-            raise ValueError("Each unit was read once, as in a destructive test, so none has a path of its own.")
+            raise ValueError(Refusal.READ_ONCE)
         return Units(self)
 
     @functools.cached_property
-    def group_index(self) -> Any:
+    def group_index(self) -> "Index":
         import pandas as pd
 
         return pd.Index(self.data.unit[self.data.order.last], name=self.data.unit_name).infer_objects()
@@ -106,32 +114,27 @@ class KnownUnits(Pooled):
         # A life is that of a new unit, which needs no scores.
         return super(Pooled, self).parameter_draws(request)
 
-    @float64
-    def effect_draws(self, request: Request) -> tuple[Draws, Array]:
-        """Draws of the parameters, and by draw and unit its state."""
-        if self.kind == "prior":
-            raise ValueError("A prior has seen no unit's readings. Ask this of the posterior.")
-        if self.__dict__.get("_effect_draws", [None])[0] != request.seed:
-            total = int(np.clip(_MOST_CELLS // len(self.group_index) // 16 * 16, _FEWEST_DRAWS, _MOST_DRAWS))
-            draws = self.shared_draws(request, total, np.random.default_rng([request.seed, 3]))
-            detail = f"each unit's life given its readings, over {total} draws of the parameters"
-            states = np.stack([self.problem.model.states(self, z) for z in draws.z])
-            self._effect_draws = request.seed, draws._replace(detail=detail), states  # type: ignore[assignment]
-        return self._effect_draws[1:]
+    def draw_effects(self, request: Request, rng: np.random.Generator) -> tuple[Draws, Array]:
+        """In place of the scores, by draw and unit its state."""
+        total = int(np.clip(_MOST_CELLS // len(self.group_index) // 16 * 16, _FEWEST_DRAWS, _MOST_DRAWS))
+        draws = self.shared_draws(request, total, rng)
+        states = np.stack([self.problem.model.states(self, z) for z in draws.z])
+        return draws._replace(detail=_source(total)), states
 
 
-class UnitQuestions(Result):
+def _source(draws: int) -> str:
+    return f"each unit's life given its readings, over {draws} draws of the parameters"
+
+
+class UnitQuestions(Known):
     """Each unit stays under its own conditions, and ages count from new."""
-
-    pooled: Any
-    which: Any
 
     @property
     def _matrix(self) -> Array:
         rows = self.pooled.unit_rows
         return rows.columns.get(LIFE_MATRIX, np.zeros((len(rows), 0)))[self.which]
 
-    def _drawn(self, quantity: Quantity, argument: float, at: Any, request: Request) -> Array:
+    def drawn(self, quantity: Quantity, argument: float, at: Any, request: Request) -> Array:
         check_threshold(self.problem.model)
         (draws, states), matrix = self.pooled.effect_draws(request), self._matrix
         kernel, states, total = compiled(_psi, quantity, self.problem), states[:, self.which], len(draws.z)
@@ -142,11 +145,9 @@ class UnitQuestions(Result):
 
         return in_blocks(block, total * len(matrix), 1024).reshape(-1, total)
 
-    def _named(self, request: Request) -> tuple[Params, Params]:
+    def named(self, request: Request) -> tuple[Params, Params]:
         (draws, states), model = self.pooled.effect_draws(request), self.pooled.problem.model
-        if not model.spreads:
-            raise ValueError("In this model no parameter differs between units. Ask the fit itself.")
-        rng, rows, shared = np.random.default_rng([request.seed, 4]), self.pooled.unit_rows, []
+        rng, rows = np.random.default_rng([request.seed, 4]), self.pooled.unit_rows
         shared = [params_at(self, z) for z in draws.z]
         own = [
             model.own_values(p, state, rng, _EACH, model.pace_at(p, rows))
@@ -158,7 +159,7 @@ class UnitQuestions(Result):
         )
 
     @question()
-    def reliability(self, request: Request, time: Any, *, survived_to: Any = 0.0) -> Any:
+    def reliability(self, request: Request, time: Any, *, survived_to: Any = 0.0) -> "DataFrame":
         """The chance that each unit has not reached the threshold by each age, if it had not by `survived_to`."""
         time = ages(time)
         if not ages(survived_to).any():
@@ -166,7 +167,7 @@ class UnitQuestions(Result):
         return self.tabulate(reliability_of(self, time, survived_to, request, None, False), time, "time")
 
     @question()
-    def b_life(self, request: Request, percent: Any) -> Any:
+    def b_life(self, request: Request, percent: Any) -> "DataFrame":
         """The age by which each unit has this percent chance of having reached the threshold."""
         percent = percents(percent)
         return self.tabulate(
@@ -174,7 +175,7 @@ class UnitQuestions(Result):
         )
 
     @question()
-    def remaining_life(self, request: Request, age: Any = None, *, percent: float | None = None) -> Any:
+    def remaining_life(self, request: Request, age: Any = None, *, percent: float | None = None) -> "DataFrame":
         """The time that each unit has left: its median, and bounds on the time itself. It is 0 for one that has failed.
 
         Args:
@@ -209,18 +210,17 @@ class UnitQuestions(Result):
         found = in_blocks(
             lambda at: kernel(*given, *(part[at] for part in by_unit)), len(last), 8 if len(last) < 200 else 256
         )
-        found = found if self.kind == "group" else found[..., None]
-        source = draws.detail.replace(str(len(draws.z)), str(len(given[1])))
-        detail = f"the {100 * share[0]:g}% point and prediction bounds of {source}"
+        found = found if isinstance(self, KnownGroup) else found[..., None]
+        detail = f"the {100 * share[0]:g}% point and prediction bounds of {_source(len(given[1]))}"
         answer = Answer(found[0], *request.ends(found[1:], 0.0), request._replace(method="prediction"), detail)
         return self.tabulate(answer, ["remaining life"])
 
-    def headline(self, **options: Any) -> tuple[Any, str]:
+    def headline(self, **options: Any) -> tuple["DataFrame", str]:
         return self.remaining_life(**options), "Remaining life"
 
     def goal_of(
         self, *, reliability: Any = None, time: Any = None, b_life: Any = None, percent: Any = 10, **others: Any
-    ) -> Goal:  # type: ignore[override]
+    ) -> Goal:
         first = {name: self.data[name][0] for name in self.problem.model.covariates}
         goal = self.pooled.goal_of(
             reliability=reliability, time=time, b_life=b_life, percent=percent, at=first, **others
@@ -228,14 +228,37 @@ class UnitQuestions(Result):
         return goal._replace(at=None)
 
 
-class OneUnit(UnitQuestions, OneGroup):
+class OneUnit(UnitQuestions, KnownGroup):
     """One unit that was read. `groups[name]` makes it."""
+
+    @property
+    def own_rows(self) -> Array:
+        return self.data.unit == self.pooled.unit_rows.unit[self.which.start]
+
+    @float64
+    def plot(self, ax: Axes | None = None, *, at: Any = None, level: float = 0.95) -> Axes:
+        """Its readings, with the threshold and the bounds on the age at which it gets there."""
+        if at is not None:
+            raise ValueError("A known unit stays under its own conditions. Leave out at=.")
+        own, threshold = self.data.take(self.own_rows), self.pooled.stated_model.threshold
+        ax, order = plotting.axes(ax), np.argsort(own.time)
+        ax.plot(own.time[order], own.value[order], "o-", color=plotting.DATA, markersize=4, label="Readings")
+        if threshold is not None:
+            ax.axhline(threshold, color=plotting.OTHER, linestyle="--", label="Threshold")
+            ages = own.time.max() + self.remaining_life(level=level).to_numpy()[0]
+            if own.time.max() < ages[0] < np.inf:
+                reach = np.minimum(ages[1:], 3 * ages[0])
+                ax.plot(reach, [threshold] * 2, color=plotting.FIT, linewidth=4, label=f"{100 * level:g}% prediction")
+                ax.plot(ages[0], threshold, "D", color=plotting.FIT)
+        ax.set(xlabel=plotting.time_label(self.data), ylabel="Reading", title=plotting.literal(self.inference))
+        plotting.add_legend(ax)
+        return ax
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
         return [self.title], self.pooled.groups.table.iloc[self.which], ["remaining_life() gives the time it has left."]
 
 
-class Units(UnitQuestions, Groups):
+class Units(UnitQuestions, KnownGroups):
     """The units that were read.
 
     Attributes:
@@ -244,7 +267,7 @@ class Units(UnitQuestions, Groups):
 
     @functools.cached_property
     @float64
-    def table(self) -> Any:  # type: ignore[override]
+    def table(self) -> "DataFrame":
         import pandas as pd
 
         pooled, model, rows = self.pooled, self.pooled.problem.model, self.pooled.unit_rows
@@ -258,10 +281,9 @@ class Units(UnitQuestions, Groups):
     def labels(self) -> list[str]:
         return list(self.table)[2:]
 
-    def one_kind(self) -> type:
-        return OneUnit
+    def own(self, at: int) -> OneUnit:
+        return OneUnit(self.pooled, slice(at, at + 1))
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
-        (title, _), table, _ = super().parts()
-        first = f"These are the first {len(table)}. " * (len(table) < len(self))
-        return [title, f"{len(self):,} units"], table, [f"{first}remaining_life() gives the time that each has left."]
+        below = f"{first_of(len(self))}remaining_life() gives the time that each has left."
+        return [self.title, f"{len(self):,} units"], self.table.head(SHOWN), [below]

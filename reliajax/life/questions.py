@@ -1,13 +1,15 @@
 """How long will it last, and how many are defective? A fit and a posterior both answer these."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reliajax.arrays import Array
 from reliajax.distributions import Defective, Gamma, Weibull
 from reliajax.inference.intervals.request import Request
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.intervals.targets import Quantity
+from reliajax.refusals import Refusal
 from reliajax.results.content import Curve
 from reliajax.results.result import Goal, question
 from .data.life_data import LifeData
@@ -15,9 +17,13 @@ from .decisions.questions import DecisionQuestions
 from .decisions.remaining import reliability_of
 from .forecast.questions import ForecastQuestions
 from .likelihood.conditions import conditions_of
+from .likelihood.one_family import OneFamily
 from .likelihood.quantities import BLife, DefectiveShare, MeanLife, Reliability, ages, life_outline, percents
 from .likelihood.simulation import LifeSimulator
 from .nonparametric.steps import Spans, estimate
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class LifetimeQuestions(DecisionQuestions):
@@ -28,10 +34,17 @@ class LifetimeQuestions(DecisionQuestions):
     conditions, as `at={"celsius": 50}`; lists of values, or a frame, give a block of rows for each set.
     """
 
+    unlisted = "stated_family"
+
+    @property
+    def stated_family(self) -> type | None:
+        """The family, if the model has just one."""
+        return self.stated_model.family if isinstance(self.stated_model, OneFamily) else None
+
     @question()
     def reliability(
         self, request: Request, time: Any, *, survived_to: Any = 0.0, at: Any = None, defective_only: bool = False
-    ) -> Any:
+    ) -> "DataFrame":
         """The chance that a unit survives to each age, if it is new or has `survived_to` some age.
 
         Both ages count from new.
@@ -41,7 +54,7 @@ class LifetimeQuestions(DecisionQuestions):
         return asked.table(self, answers, time, self.age_name)
 
     @question()
-    def b_life(self, request: Request, percent: Any, *, at: Any = None, defective_only: bool = False) -> Any:
+    def b_life(self, request: Request, percent: Any, *, at: Any = None, defective_only: bool = False) -> "DataFrame":
         """The age by which `percent` of the units have failed. It is infinite if so many never fail."""
         percent, asked = percents(percent), conditions_of(self.problem.model, at)
         log_hazard = np.log(-np.log1p(-percent / 100))
@@ -49,16 +62,19 @@ class LifetimeQuestions(DecisionQuestions):
         return asked.table(self, answers, percent, "percent failed")
 
     @question()
-    def mean_life(self, request: Request, *, at: Any = None, defective_only: bool = False) -> Any:
+    def mean_life(self, request: Request, *, at: Any = None, defective_only: bool = False) -> "DataFrame":
         """The mean time to failure. It is infinite if some units never fail."""
         asked = conditions_of(self.problem.model, at)
         answers = [self.bounds(MeanLife(defective_only), np.zeros(1), request, row) for row in asked.rows]
         return asked.table(self, answers, ["mean life"])
 
-    def headline(self, **options: Any) -> tuple[Any, str]:
+    def model_curve(self, ages: Array, **options: Any) -> "DataFrame":
+        return 100 * (1 - self.reliability(ages, **options).rename(columns={"lower": "upper", "upper": "lower"}))
+
+    def headline(self, **options: Any) -> tuple["DataFrame", str]:
         return self.b_life(10, **options), "B10 life"
 
-    def goal_of(  # type: ignore[override]
+    def goal_of(
         self,
         *,
         b_life: Any = None,
@@ -69,7 +85,7 @@ class LifetimeQuestions(DecisionQuestions):
         **others: Any,
     ) -> Goal:
         if b_life is None and reliability is None and time is None:
-            if not others and getattr(self.stated_model, "family", None) in (Weibull, Gamma):
+            if not others and self.stated_family in (Weibull, Gamma):
                 return super().goal_of(above={"shape": 1})._replace(words="wear-out (shape above 1)")
             return super().goal_of(**others)
         if others or (reliability is None) != (time is None) or (b_life is None) == (time is None):
@@ -102,13 +118,13 @@ class LifeQuestions(LifetimeQuestions, ForecastQuestions):
         return Curve(steps.end, -100 * np.expm1(-steps.hazard), spans.watched[1], "Percent failed")
 
     @question()
-    def defectives(self, request: Request) -> Any:
+    def defectives(self, request: Request) -> "DataFrame":
         """How many of the units are defective: p times their number, and never fewer than have failed.
 
         Units that entered late have already survived, so a smaller share of them is defective.
         """
         if not isinstance(life_outline(self.problem, self.inputs), Defective):
-            raise ValueError("In this model every unit can fail. To count defectives, use rj.Trunsored.")
+            raise ValueError(Refusal.ALL_CAN_FAIL)
         units, failures = self.of_own_data(LifeData.units), self.of_own_data(LifeData.failures)
         share = self.bounds(self.defective_share_of, np.zeros(1), request)
         return self.tabulate(share.mapped(lambda share: np.clip(share * units, failures, units)), ["defectives"])

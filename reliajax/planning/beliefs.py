@@ -15,7 +15,8 @@ from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.quantities import Reliability, lifetime_of
 from reliajax.life.likelihood.simulation import hazard_kernel
 from reliajax.life.questions import LifetimeQuestions
-from reliajax.results.result import DRAW_METHODS
+from reliajax.results.draws import DRAW_METHODS
+from reliajax.results.fleet.fleet import Fleet
 from .goals import Goal
 
 
@@ -31,7 +32,7 @@ def hazards_of(truth: Any, goal: Goal, duration: float, replace: bool, at: Any, 
     ages = duration * np.array([1.0, 0.5])
     if isinstance(truth, Lifetime) and not truth.batch_shape and at is None:
         whole, half = np.asarray(compiled(hazard_kernel)(truth, ages))[:, None]
-    elif isinstance(truth, LifetimeQuestions) and truth.kind != "fleet":
+    elif isinstance(truth, LifetimeQuestions) and not isinstance(truth, Fleet):
         row, *more = conditions_of(truth.problem.model, at).rows
         if more:
             raise ValueError("Give at= one value for each covariate: the conditions of the test.")

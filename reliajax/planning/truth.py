@@ -22,6 +22,7 @@ from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.quantities import lifetime_of
 from reliajax.life.models.modes import FailureModes
 from reliajax.life.questions import LifeQuestions
+from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.result import Result
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
@@ -33,8 +34,6 @@ _LATE = 1e30
 
 class _PlanningValues(Result):
     """A result of no data, from which to get the model's own simulator."""
-
-    kind = "planning values"
 
 
 def _faults() -> Faults:
@@ -60,7 +59,7 @@ def _through_points(model: Model, points: dict[float, float], known: dict[str, A
         raise ValueError(f"Shares failed do not settle {model.name}. Give each of its parameters in truth.")
     data = LifeData.from_intervals(np.r_[0, ages], np.r_[ages, np.inf])
     try:
-        found = fit(model, data.with_fields(count=1e6 * np.diff(np.r_[0, shares, 1])), fixed=known)
+        found: Any = fit(model, data.with_fields(count=1e6 * np.diff(np.r_[0, shares, 1])), fixed=known)
     except FitError:
         found = None
     if found is None or found.problem.size != len(ages):
@@ -73,7 +72,7 @@ def _through_points(model: Model, points: dict[float, float], known: dict[str, A
 
 
 def _values_of(model: Model, truth: Any, fixed: dict[str, Any]) -> dict[str, Any]:
-    if isinstance(truth, Family) or (isinstance(truth, Result) and truth.kind != "fleet"):
+    if isinstance(truth, Family) or (isinstance(truth, Result) and not isinstance(truth, Fleet)):
         own = type(truth) if isinstance(truth, Family) else getattr(truth.stated_model, "family", None)
         if isinstance(own, type) and own is not getattr(model, "family", own):
             raise ValueError(f"truth is of the family {own.__name__}, and the model is {model.name}. Use one family.")

@@ -1,16 +1,26 @@
 """The repairs that each group of a fleet can expect."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.inference.intervals.request import Answer, Request
+from reliajax.cautions import counted
+from reliajax.inference.intervals.request import Request
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.results.answers import frame_of
+from reliajax.results.draws import Plausible
+from reliajax.results.fleet.futures import Prospect, forecast_fleet
+from reliajax.results.fleet.separate import BatchedFleet
+from reliajax.results.prediction import Futures
 from .data.recurrent_data import RecurrentData
+from .forecast import as_forecast
+
+if TYPE_CHECKING:
+    from reliajax.results.frames import Forecast
 
 
 def _systems(data: RecurrentData) -> Array:
@@ -29,20 +39,42 @@ def _expected(problem: Problem, inputs: Inputs, z: Array, systems: Array, horizo
     return jax.lax.map(at, z, batch_size=max(4096 // len(now), 1))
 
 
-def forecast_of_fleet(fleet: Any, horizons: Array, ages: Any, by_system: bool, request: Request) -> Any:
-    import pandas as pd
+def timed_log_weights(problem: Problem, inputs: Inputs, z: Array) -> Array:
+    """For each row of z: Jeffreys' prior for the number of repairs, unless every system stopped at one."""
+    data = inputs.data
+    watched = data.count * ~data.event * (data.time > data.entry)
+    last = jnp.max(data.time * (data.repairs > 0) * data.event)
+    end, entry = jnp.where(watched > 0, data.time, 2.0), jnp.where(watched > 0, data.entry, 1.0)
 
-    from reliajax.results.fleet.futures import Prospect, as_forecast, forecast_fleet
+    def log_weight(z: Array) -> Array:
+        site = problem.trace(z, inputs)["repairs"]["fn"]
+        expected, stretched = (
+            jnp.exp(site.process.log_expected(factor * entry, factor * end, **site.params)) @ watched
+            for factor in (1.0, 1.001)
+        )
+        return jnp.log(stretched - expected) - jnp.log(expected) / 2
 
-    if ages is not None or by_system:
-        options = {"level": request.level, "side": request.side, "seed": request.seed}
-        options["method"] = request.method.replace("posterior", "auto")
-        return fleet.group_by_group(lambda each: each.forecast(horizons, ages=ages, by_system=by_system, **options))
+    return jnp.where((watched * (data.time != last)).any(), jax.lax.map(log_weight, z, batch_size=64), 0.0)
+
+
+def batch_prospect(horizons: Array) -> Prospect:
     ordered, back = np.unique(horizons, return_inverse=True)
-    figures, whole, detail = forecast_fleet(
-        fleet, Prospect(len(ordered), _systems, _expected, (ordered,), None), request
+    return Prospect(_systems, _expected, (ordered,), None, lambda each: np.cumsum(each, axis=-1)[..., back], np.median)
+
+
+def forecast_of_fleet(
+    fleet: BatchedFleet, of_group: Callable[[Plausible], Futures], prospect: Prospect | None, horizons: Array,
+    ages: Any, by_system: bool, request: Request, *, keeps_horizon: bool = False,
+) -> "Forecast":  # fmt: skip
+    """A single horizon is left out of the groups' index, unless they are of other `ages` or it is to be kept."""
+    each, of_all, _ = forecast_fleet(fleet, of_group, prospect, len(horizons), request)
+    whole = frame_of(of_all, horizons, "horizon")
+    frame = fleet.tabulate(each, whole.index)
+    if by_system:
+        options = request._replace(method=request.method.replace("posterior", "auto")).options
+        frame = fleet.group_by_group(lambda own: own.forecast(horizons, ages=ages, by_system=True, **options))
+    elif keeps_horizon or ages is not None:
+        frame = frame.set_axis(fleet.by_group({}, whole.index).index)
+    return as_forecast(
+        frame, whole, f"Repairs to come in {counted(len(fleet), 'group')}, from {fleet.problem.model.name}"
     )
-    index, request = pd.Index(horizons, name="horizon"), request._replace(method="prediction")
-    of_each, of_all = (Answer(*(part[..., back, at] for at in (3, 4, 5)), request, detail) for part in (figures, whole))  # type: ignore[call-arg]
-    whole = frame_of(of_all, index)
-    return as_forecast(fleet.tabulate(of_each, index), whole, whole.iloc[np.argmax(horizons)].rename("total"))

@@ -1,6 +1,8 @@
 """How often will it fail, when should it be overhauled, and how many repairs are to come?"""
 
-from typing import Any
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,12 +11,21 @@ from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.results.content import Curve
-from reliajax.results.result import DRAW_METHODS, Goal, Result, question
+from reliajax.results.draws import DRAW_METHODS, Plausible
+from reliajax.results.fleet.separate import BatchedFleet
+from reliajax.results.prediction import Futures
+from reliajax.results.result import Goal, Result, question
+from reliajax.tables.rows import Rows
 from .data.mcf import steps
-from .fleet_forecast import forecast_of_fleet
-from .forecast import Predictive, forecast_frame
+from .fleet_forecast import batch_prospect, forecast_of_fleet, timed_log_weights
+from .forecast import InService, Predictive, forecast_frame
 from .quantities import Expected, FinalRate, Intensity, OverhaulAge
 from .simulation import simulator_for
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from reliajax.results.frames import Forecast
 
 
 def positive(name: str, values: Any, *, or_zero: bool = False) -> Array:
@@ -44,19 +55,20 @@ class RepairQuestions(OfRepairs):
     default the highest age watched. With covariates, `at` gives the conditions, as it does for life.
     """
 
-    unlisted = "predictive repairs_to_come"
+    weigh = timed_log_weights
+    unlisted = "predictive own_predictive repairs_to_come"
 
     def make_simulator(self, design: Any) -> Simulator:
         return simulator_for(self.problem, self.inputs, self.data, design)
 
-    def _one_condition(self, at: Any) -> Any:
+    def _one_condition(self, at: Any) -> Rows | None:
         [row, *more] = conditions_of(self.problem.model, at).rows
         if more:
             raise ValueError("Give at= one value for each covariate, and ask once for each set of conditions.")
         return row
 
     @question()
-    def expected_repairs(self, request: Request, time: Any = None, *, at: Any = None) -> Any:
+    def expected_repairs(self, request: Request, time: Any = None, *, at: Any = None) -> "DataFrame":
         """M(t): the mean number of repairs from new to each age."""
         time, asked = self.ages_asked(time, or_zero=True), conditions_of(self.problem.model, at)
         log_age = np.log(np.where(time > 0, time, time.max() or 1.0))
@@ -64,7 +76,7 @@ class RepairQuestions(OfRepairs):
         return asked.table(self, answers, time, "time")
 
     @question()
-    def intensity(self, request: Request, time: Any = None, *, at: Any = None) -> Any:
+    def intensity(self, request: Request, time: Any = None, *, at: Any = None) -> "DataFrame":
         """m(t): the repairs per unit of time at each age.
 
         At the end of a test, a power-law fit has Crow's bounds as method="exact", and as "auto" when repairs are few.
@@ -74,7 +86,7 @@ class RepairQuestions(OfRepairs):
         return asked.table(self, answers, time, "time")
 
     @question()
-    def mtbf(self, request: Request, time: Any = None, *, cumulative: bool = False, at: Any = None) -> Any:
+    def mtbf(self, request: Request, time: Any = None, *, cumulative: bool = False, at: Any = None) -> "DataFrame":
         """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
         time, asked = self.ages_asked(time), conditions_of(self.problem.model, at)
         quantity = Expected() if cumulative else Intensity()
@@ -83,7 +95,7 @@ class RepairQuestions(OfRepairs):
         return asked.table(self, answers, time, "time")
 
     @question(apart=True)
-    def overhaul(self, request: Request, *, overhaul_cost: float, repair_cost: float, at: Any = None) -> Any:
+    def overhaul(self, request: Request, *, overhaul_cost: float, repair_cost: float, at: Any = None) -> "DataFrame":
         """The age at which to restore a system to new for the least cost per unit of time.
 
         The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
@@ -99,10 +111,13 @@ class RepairQuestions(OfRepairs):
             cost = self.bounds(FinalRate(), np.zeros(1), request, row).mapped(lambda rate: repair_cost * rate)
         return self.tabulate(Answer.joined([age, cost]), ["age", "cost per unit time at that age"])
 
-    def headline(self, **options: Any) -> tuple[Any, str]:
+    def model_curve(self, ages: Array, **options: Any) -> "DataFrame":
+        return self.expected_repairs(ages, **options)
+
+    def headline(self, **options: Any) -> tuple["DataFrame", str]:
         return self.mtbf(**options), f"MTBF at age {self.ages_asked(options.get('time'))[0]:g}"
 
-    def goal_of(self, *, mtbf: Any = None, time: Any = None, at: Any = None, **others: Any) -> Goal:  # type: ignore[override]
+    def goal_of(self, *, mtbf: Any = None, time: Any = None, at: Any = None, **others: Any) -> Goal:
         if mtbf is None and not others:
             name, steady = self.problem.model.steady  # type: ignore[attr-defined]
             return super().goal_of(above={name: steady})._replace(words=f"wear-out ({name} above {steady:g})")
@@ -114,11 +129,15 @@ class RepairQuestions(OfRepairs):
             words, Intensity(), -np.log(least), False, np.log(age), self._one_condition(at), shown=np.reciprocal
         )
 
-    def predictive(self, request: Request) -> Predictive:
-        return Predictive.of_draws(self, self.parameter_draws(request))
+    @staticmethod
+    def predictive(of: Plausible) -> Predictive:
+        return Predictive.of_draws(of)
+
+    def own_predictive(self, request: Request) -> Predictive:
+        return self.predictive(self.plausible(request, of_one_unit=False))
 
     @question(DRAW_METHODS)
-    def forecast(self, request: Request, horizon: Any, *, by_system: bool = False, ages: Any = None) -> Any:
+    def forecast(self, request: Request, horizon: Any, *, by_system: bool = False, ages: Any = None) -> "Forecast":
         """The repairs to come while each system runs for `horizon` more, with prediction bounds.
 
         Args:
@@ -126,11 +145,22 @@ class RepairQuestions(OfRepairs):
             by_system: a row for each system, in place of their total.
             ages: the present ages of the systems in service, as a list or by name. By default every
                 system in the data goes on from its end of observation.
-            method: where a fit's doubt about the parameters comes from: "bootstrap", "wald", or none with "plug-in".
+            method: where a fit's doubt about the parameters comes from. "auto" takes it from their likelihood; the
+                others are "bootstrap", "wald", and "plug-in", which leaves it out.
         """
+        if ages is not None and self.problem.model.predictors:
+            raise ValueError("With a formula, a forecast is for the systems in the data. Leave out ages=.")
         return self.repairs_to_come(request, positive("horizon", horizon), by_system, ages)
 
-    def repairs_to_come(self, request: Request, horizons: Array, by_system: bool, ages: Any) -> Any:
-        if self.kind == "fleet":
-            return forecast_of_fleet(self, horizons, ages, by_system, request)
-        return forecast_frame(self.data, self.predictive(request), horizons, ages, by_system, request)
+    def repairs_to_come(self, request: Request, horizons: Array, by_system: bool, ages: Any) -> "Forecast":
+        if not isinstance(self, BatchedFleet):
+            return forecast_frame(self.own_predictive(request), self, horizons, ages, by_system, request)
+        of_group = functools.partial(_of_group, self.predictive, horizons, ages, request)
+        prospect = None if ages is not None or self.problem.model.predictors else batch_prospect(horizons)
+        return forecast_of_fleet(self, of_group, prospect, horizons, ages, by_system, request)
+
+
+def _of_group(
+    predictive: Callable[[Plausible], Predictive], horizons: Array, ages: Any, request: Request, of: Plausible
+) -> Futures:
+    return predictive(of).futures(InService.of(of.data, ages)[1], horizons, request)

@@ -2,54 +2,29 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import logsumexp
 
 from reliajax.arrays import Array, float64
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.life.likelihood.conditions import conditions_of, tested_conditions
-from reliajax.results.answers import frame_of
+from reliajax.plotting import Axes
 from reliajax.results.content import Plot
 from reliajax.results.display import TestResult, with_bounds
-from reliajax.results.pooling.groups import Groups
+from reliajax.results.pooling.groups import KnownGroups
 from reliajax.results.pooling.pooled import Pooled, PooledFit
 from . import plots, verdict
 from .by_row import RowSimulator, at_rows
 from .common_rate import common_scale
 from .fit import ProcessFit
-from .forecast import Predictive
+from .forecast import InService, as_forecast
 from .quantities import Expected
 from .questions import RepairQuestions
 
-_MOST_DRAWS = 1024
-
-
-def _predicted(result: Any, request: Request, horizons: Array, owners: Array) -> Answer:
-    """By horizon and owner, the repairs to come in each owner's systems. `owners` has a number for each system."""
-    systems, draws = result.data.systems, result.parameter_draws(request)
-    rows, z = np.unique(result.data.fields["system"], return_index=True)[1], draws.z[:: -(-len(draws.z) // _MOST_DRAWS)]
-    order = np.argsort(owners, kind="stable")
-    starts, z = (
-        np.flatnonzero(np.diff(owners[order], prepend=-1)),
-        z if draws.best is None else np.vstack([z, draws.best]),
-    )
-    law, parts = Predictive(np.full(total := len(z) - (draws.best is not None), 1 / total), np.inf, None, None, ""), []  # type: ignore[arg-type]
-    for horizon in horizons:
-        logs = at_rows("log_expected", result.problem, result.inputs, z, rows, systems.end, systems.end + horizon)
-        with np.errstate(divide="ignore"):
-            logs = np.logaddexp.reduceat((logs + np.log(systems.count))[:, order], starts, axis=1).T
-        estimate = logsumexp(logs, axis=1, b=1 / total) if draws.best is None else logs[:, -1]
-        parts.append([np.exp(estimate), *request.ends(law.quantiles(logs[:, :total], request.tails).T, 0.0)])
-    estimate, lower, upper = np.array(parts).swapaxes(0, 1)
-    detail = f"Poisson counts, mixed over {draws.detail}"
-    return Answer(estimate, lower, upper, request._replace(method="prediction"), detail)
-
-
-def _flat(answer: Answer) -> Answer:
-    return answer._replace(estimate=answer.estimate.ravel(), lower=answer.lower.ravel(), upper=answer.upper.ravel())
+if TYPE_CHECKING:
+    from reliajax.results.frames import Forecast
 
 
 class RegressionQuestions(RepairQuestions):
@@ -59,17 +34,6 @@ class RegressionQuestions(RepairQuestions):
         if design is not None:
             return super().make_simulator(design)
         return RowSimulator(self.problem, self.inputs, self.data, self.bound_data)
-
-    def repairs_to_come(self, request: Request, horizons: Array, by_system: bool, ages: Any) -> Any:
-        import pandas as pd
-
-        if ages is not None:
-            raise ValueError("With a formula, a forecast is for the systems in the data. Leave out ages=.")
-        names, index = pd.Index(self.data.labels, name="system"), pd.Index(horizons, name="horizon")
-        answer = _predicted(self, request, horizons, np.arange(len(names)) * by_system)
-        if by_system:
-            index = names if len(horizons) == 1 else pd.MultiIndex.from_product([index, names])
-        return frame_of(_flat(answer), index)
 
 
 class RegressionFit(RegressionQuestions, ProcessFit):
@@ -97,7 +61,7 @@ class RegressionFit(RegressionQuestions, ProcessFit):
         )
         return common_scale(data, watched, np.exp(logs[0] - logs.max()), seed)
 
-    def plot(self, ax: Any = None, *, level: float = 0.95, method: str = "profile", at: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile", at: Any = None) -> Axes:
         """The mean cumulative function of the data, with the fit at each tested set of conditions, or those `at`."""
         model = self.problem.model
         if not model.covariates and at is None:
@@ -115,7 +79,7 @@ class RegressionFit(RegressionQuestions, ProcessFit):
         for column in self.problem.model.predictors[0].terms.columns:
             if not column.is_intercept and column.name not in self.fixed:
                 values = [self.params[column.name], *self.interval(column.name, level=level, method=method)]
-                unclear = "; the data do not show an effect" * (values[1] < 0 < values[2])
+                unclear = "; the data do not show an effect" if values[1] < 0 < values[2] else ""
                 sentences.append(f"The coefficient of {column.name} is {with_bounds(values, level)}{unclear}.")
         return sentences + verdict.of_checks(self, level, " ".join(sentences))
 
@@ -146,16 +110,14 @@ class PooledRepairsFit(PooledRepairs, PooledFit, RegressionFit):
     """A fit to such repairs."""
 
 
-class RepairGroups(RegressionQuestions, Groups):
+class RepairGroups(RegressionQuestions, KnownGroups):
     """The known groups of a pooled process."""
 
-    def repairs_to_come(self, request: Request, horizons: Array, by_system: bool, ages: Any) -> Any:
-        from reliajax.results.fleet.futures import as_forecast
-
+    def repairs_to_come(self, request: Request, horizons: Array, by_system: bool, ages: Any) -> "Forecast":
         whole = self.pooled.repairs_to_come(request, horizons, by_system, ages)
         if by_system:
             return whole
-        owners = self.pooled.row_groups[np.unique(self.data.fields["system"], return_index=True)[1]]
-        answer = _predicted(self.pooled, request, horizons, owners)
-        answer = answer._replace(estimate=answer.estimate.T, lower=answer.lower.T, upper=answer.upper.T)
-        return as_forecast(self.tabulate(answer, whole.index), whole, whole.iloc[np.argmax(horizons)].rename("total"))
+        law, systems = self.own_predictive(request), InService.of(self.data, None)[1]
+        each = [law.figures(systems, horizon, self.pooled.row_groups[systems.rows], request) for horizon in horizons]
+        answer = Answer.of(np.stack(each, axis=2), request._replace(method="prediction"), law.detail)
+        return as_forecast(self.tabulate(answer, whole.index), whole, whole.heading)

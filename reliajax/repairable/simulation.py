@@ -81,7 +81,7 @@ class CountSimulator(_Repairs):
         return self._sets(total, rows)
 
     def one(self, z: Array, rng: np.random.Generator) -> RecurrentData:
-        counts = rng.poisson(self._expected(z, self.data.entry, self.data.time))
+        counts = rng.poisson(np.minimum(self._expected(z, self.data.entry, self.data.time), 1e15))
         return self.data.with_fields(repairs=np.asarray(counts, dtype=float))
 
 
@@ -148,8 +148,8 @@ class AgeSimulator(_Repairs):
         end[self.stopped] = self._last_failures(z, 1, rng)[0]
         origin = np.repeat(np.arange(len(end)), systems.count.astype(int))
         entry, end, stopped = systems.entry[origin], end[origin], systems.at_failure[origin]
-        drawn = np.where(stopped, systems.repairs[origin] - 1, rng.poisson(expected := self._expected(z, entry, end)))
-        check_size(drawn.sum())
+        check_size((expected := self._expected(z, entry, end)) @ ~stopped)
+        drawn = np.where(stopped, systems.repairs[origin] - 1, rng.poisson(expected * ~stopped))
         owner = np.repeat(np.arange(len(end)), drawn.astype(int))
         ages = self._ages(z, entry[owner], end[owner], expected[owner], rng)
         codes = np.r_[owner, np.flatnonzero(stopped), np.arange(len(end))]

@@ -38,7 +38,7 @@ def forecast_report(of_fit: Report, results: dict[str, Any], *, level: float, ho
         verdict.append(f"Their cost is {_in_all(total, 'cost', level)}.")
     shown = _shown(forecast)
     costs = [name for name in shown if "cost" in name]
-    sections = [Section("Forecast", [], shown.drop(columns=costs), forecast.context.notes)]
+    sections = [Section("Forecast", [], shown.drop(columns=costs), forecast.notes)]
     if costs:
         sections.append(Section("Cost", [], shown.filter(["date", *costs])))
     plots = [
@@ -48,7 +48,7 @@ def forecast_report(of_fit: Report, results: dict[str, Any], *, level: float, ho
     if (backtest := results.get("backtest")) is not None:
         inside = int(backtest["inside"].sum())
         verdict.append(f"In the back-test, {inside} of the {len(backtest)} periods held out fell within their bounds.")
-        sections.append(Section("Back-test", [], _shown(backtest), backtest.context.notes))
+        sections.append(Section("Back-test", [], _shown(backtest), backtest.notes))
         plots.append(Plot("The last periods, forecast from the data before them.", backtest.plot))
     if (risk := results.get("risk")) is not None:
         above = [f"Each running unit's chance of failing within {with_unit(f'{horizon:g}', unit)}, the highest first."]

@@ -68,7 +68,7 @@ def groups_report(title: str, fleet: Any, table: Any, names: list[str], verdict:
         ]
         sections.append(Section("Groups with no fit", [], reasons.to_frame()))
     least = 3 if bounds.endswith(("r*", "calibrated")) else 10
-    if few := int((fitted["failures"] < least).sum()):
+    if few := int((fitted["failures"] < least).sum()) if "failures" in fitted else 0:
         cautions.append(
             f"Groups with fewer than {least} failures: {few:,}. Their bounds may miss more often than they say."
         )

@@ -2,11 +2,11 @@
 
 import functools
 import math
-import os
 from collections.abc import Callable, Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
+from scipy.special import ndtr
 
 from reliajax.arrays import Array, float64
 from reliajax.cautions import Caution
@@ -18,22 +18,29 @@ from reliajax.inference.intervals.simulation import CannotSimulate
 from reliajax.inference.intervals.targets import Coordinate, Derived, Quantity, Target, function_target
 from reliajax.inference.likelihood.model import Model, Params
 from reliajax.inference.likelihood.prepare import prepare_padded
+from reliajax.inference.likelihood.surface import rows_of
 from reliajax.inference.sampling.run import Sampling
 from reliajax.inference.solver.maximum import Maximum, maximise
 from reliajax.inference.solver.newton import Status
+from reliajax.plotting import Axes
 from reliajax.results.answers import plain
 from reliajax.tables.rows import Rows
 from .display import TestResult, number
+from .draws import Draws, about_estimate, from_likelihood
 from .findings import Findings
 from .likelihood_ratio import likelihood_ratio_test, same_rows
-from .parameter_draws import draws_of_fit
-from .posterior.posterior import posterior_of
+from .posterior.posterior import Posterior, posterior_of
 from .region import Region
-from .result import Draws, Result, no_such_parameter, question
-from .saving.document import save_fit
+from .result import OfOneDataSet, Result, no_such_parameter, question
+from .saving.document import Content, content_of_fit
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # With fewer failures than this, "auto" calibrates the profile interval.
 FEW_FAILURES = 50
+# With more failures for each parameter, or more rows, draws from the likelihood are not worth their cost.
+_PLENTY, _MOST_ROWS = 200, 16_384
 _SPIKE = Caution(
     "spike",
     "The likelihood has a spike, where a spread shrinks onto a few values. "
@@ -41,7 +48,7 @@ _SPIKE = Caution(
 )
 
 
-def fit_model(model: Model, data: Any, fixed: Mapping[str, Any] | None, design: Any = None, start: Any = None) -> Any:
+def fit_model(model: Model, data: Any, fixed: Mapping[str, Any] | None, design: Any = None, start: Any = None) -> "Fit":
     """Fit one data set that the model has read. Call it in double precision."""
     next_analysis()
     bound, bound_data = model.bind(data)
@@ -49,7 +56,7 @@ def fit_model(model: Model, data: Any, fixed: Mapping[str, Any] | None, design: 
     return Fit.for_model(problem, bound_data)(model, data, bound_data, maximise(problem, inputs, bound_data), design)
 
 
-class Fit(Findings, Result):
+class Fit(Findings, Result, OfOneDataSet, is_kind=True):
     """The maximum of a likelihood. `rj.fit` makes it.
 
     Attributes:
@@ -59,12 +66,16 @@ class Fit(Findings, Result):
         status: "converged", or "boundary" if a parameter is at the edge of its range.
     """
 
-    kind = "maximum likelihood"
+    inference = "maximum likelihood"
+    params: dict[str, Any]
+    se: dict[str, Any]
+    loglik: float
+    status: str
     methods: tuple[str, ...] = METHODS
     unasked_batch = bootstrap.REPLICATES  # replicates that "auto" draws come in multiples of this
     unlisted = (
         "methods unasked_batch maximum labelled replicates refit target derived "
-        "target_bounds has_few_failures why_not_nested quick_twin edge_caution"
+        "target_bounds has_few_failures why_not_nested quick_twin edge_caution chance_below"
     )
 
     def __init__(self, model: Model, data: Any, bound_data: Any, maximum: Maximum, design: Any = None) -> None:
@@ -73,8 +84,8 @@ class Fit(Findings, Result):
         fixed = maximum.inputs.fixed
         values = problem.split(maximum.values) | fixed
         errors = problem.split(maximum.se) | {name: np.zeros_like(value) for name, value in fixed.items()}
-        self.params: dict[str, Any] = {site.name: plain(values[site.name]) for site in problem.parameters}
-        self.se: dict[str, Any] = {site.name: plain(errors[site.name]) for site in problem.parameters}
+        self.params = {site.name: plain(values[site.name]) for site in problem.parameters}
+        self.se = {site.name: plain(errors[site.name]) for site in problem.parameters}
         self.loglik = maximum.loglik
         self.status = "boundary" if maximum.status == Status.BOUNDARY else "converged"
         self._replicates: dict[tuple[bytes, int, int], bootstrap.Replicates] = {}
@@ -94,13 +105,13 @@ class Fit(Findings, Result):
         """With the number of units, failed or not, as the sample size."""
         return self.problem.size * math.log(self.sample_size.units) - 2 * self.loglik
 
-    def labelled(self, matrix: Array) -> Any:
+    def labelled(self, matrix: Array) -> "DataFrame":
         import pandas as pd
 
         return pd.DataFrame(matrix, index=self.problem.labels, columns=self.problem.labels)
 
     @property
-    def cov(self) -> Any:
+    def cov(self) -> "DataFrame":
         """The covariance of the free parameters: the inverse of the observed information."""
         top = self.maximum
         on_edge = np.isnan(top.se)
@@ -109,7 +120,7 @@ class Fit(Findings, Result):
         return self.labelled(np.where(on_edge | on_edge[:, None], np.nan, covariance))
 
     @property
-    def information(self) -> Any:
+    def information(self) -> "DataFrame":
         """The observed Fisher information: the negative Hessian in the free parameters."""
         top = self.maximum
         size = np.abs(top.jacobian).max(axis=0, initial=0.0)
@@ -119,7 +130,7 @@ class Fit(Findings, Result):
             return self.labelled(inverse.T @ (top.information + np.diag(top.gradient * top.top.held)) @ inverse)
 
     @question(METHODS)
-    def summary(self, request: Request) -> Any:
+    def summary(self, request: Request) -> "DataFrame":
         """A frame with a row for each parameter: estimate, se, lower, upper and the method used."""
         import pandas as pd
 
@@ -164,30 +175,35 @@ class Fit(Findings, Result):
             raise ValueError("A region needs two different parameters, each with a range that is fixed.")
         return Region(self.maximum, targets, level)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model, the data and the estimates as JSON, for `rj.load`."""
-        save_fit(self, path)
+    def saved(self) -> Content:
+        return content_of_fit(self)
 
     @property
     def quick_twin(self) -> "Fit":
         """A fit with the same likelihood to within a pixel, which may be quicker to plot."""
         return self
 
-    def plot_profile(self, name: str, ax: Any = None, *, level: float = 0.95) -> Any:
+    def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
         """The profile likelihood of a parameter, with the cut that gives its bounds."""
         from .likelihood_plots import plot_profile
 
         return plot_profile(self.quick_twin, name, ax, level=level)
 
     def plot_region(
-        self, first: str, second: str, ax: Any = None, *, level: Any = (0.5, 0.9, 0.95), label: str | None = None
-    ) -> Any:
+        self,
+        first: str,
+        second: str,
+        ax: Axes | None = None,
+        *,
+        level: Any = (0.5, 0.9, 0.95),
+        label: str | None = None,
+    ) -> Axes:
         """Contours of the joint likelihood region of two parameters."""
         from .likelihood_plots import plot_region
 
         return plot_region(self.quick_twin, first, second, ax, level=level, label=label)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None) -> Axes:
         """For a model of your own, the joint region of its first two parameters, or the profile of its only one."""
         labels = self.problem.labels
         return self.plot_region(labels[0], labels[1], ax) if len(labels) > 1 else self.plot_profile(labels[0], ax)
@@ -202,7 +218,7 @@ class Fit(Findings, Result):
         warmup: int = 500,
         target_accept: float | None = None,
         seed: int = 0,
-    ) -> Any:
+    ) -> Posterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
         options = Sampling(priors, draws, chains, warmup, target_accept, seed)
         return posterior_of(
@@ -234,7 +250,7 @@ class Fit(Findings, Result):
         return type(self)(self.stated_model, self.data, data, top, self.stated_design)
 
     def refit_to(self, data: Any) -> Self:
-        return fit_model(self.stated_model, data, self.fixed, start=self.inputs.start)
+        return cast(Self, fit_model(self.stated_model, data, self.fixed, start=self.inputs.start))
 
     def target(self, label: str) -> Target:
         site = next((site for site in self.problem.sites if label in site.labels), None)
@@ -263,7 +279,16 @@ class Fit(Findings, Result):
         return self.target_bounds(lambda fit: function_target(fit.maximum, function, fit.params), request)
 
     def parameter_draws(self, request: Request) -> Draws:
-        return draws_of_fit(self, request)
+        problem, is_small = self.problem, rows_of(self.inputs) <= _MOST_ROWS
+        # The priors of a user's model may be strong, and a fit must not feel them.
+        follows = request.method == "auto" and problem.model.row_wise and self.draws_from_likelihood
+        if follows and is_small and self.sample_size.events <= _PLENTY * problem.size and problem.size:
+            return from_likelihood(self.maximum, type(self).weigh, request.seed) or about_estimate(self, request)
+        return about_estimate(self, request)
+
+    def chance_below(self, root: float) -> float:
+        """The p-value of a signed likelihood root."""
+        return float(ndtr(root))
 
     def target_bounds(self, target_of: Callable[[Self], Target], request: Request) -> Answer:
         """Bounds on the target that `target_of` builds for a fit. Every interval comes through here."""
@@ -317,12 +342,12 @@ class Fit(Findings, Result):
                 return [*cautions, tally.caution("So the bounds are rough.")]
         return cautions
 
-    def compared(self, level: float, method: str) -> tuple[Any, list[str], list[str]]:
+    def compared(self, level: float, method: str) -> tuple["DataFrame", list[str], list[str]]:
         rows = self.summary(level=level, method=method)
         said = [f"{', '.join(dict.fromkeys(rows['method']))} bounds.", *map(str, self.cautions())]
         return rows, [], [" ".join(said)]
 
-    def parts(self, **options: Any) -> tuple[list[str], Any, list[str]]:
+    def parts(self, **options: Any) -> tuple[list[str], "DataFrame", list[str]]:
         table = self.summary(**options)
         size = (
             self.data.describe()

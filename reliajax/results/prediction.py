@@ -1,24 +1,29 @@
-"""Bounds on counts to come, from simulated futures."""
+"""What a forecast is, for every subject and kind of result.
+
+It is some counts to come, such as the failures of each period. Each has an estimate, which is the number expected, and
+bounds, which are the quantiles of its law once both chance and the doubt about the parameters are allowed for.
+"""
+
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.inference.intervals.request import Request
 
-NAMES = ["estimate", "lower", "upper", "cumulative", "cumulative_lower", "cumulative_upper"]
+
+def prediction_bounds(futures: Array, request: Request) -> tuple[Array, Array]:
+    """Along the first axis: the least count that each tail's share of the futures does not exceed."""
+    return request.ends(np.quantile(futures, request.tails, axis=0, method="inverted_cdf").astype(float), 0.0)
 
 
-def prediction_bounds(futures: Array, level: float, side: str) -> tuple[Array, Array]:
-    """For each column, whole numbers between which at least `level` of the futures lie."""
-    tail = (1 - level) / (2 if side == "both" else 1)
-    ordered, total = np.sort(futures, axis=0), len(futures)
-    outside = int(tail * total)
-    lower, upper = ordered[outside], ordered[total - 1 - outside]
-    if side != "both":
-        return (lower, np.full(len(upper), np.inf)) if side == "lower" else (np.zeros_like(lower), upper)
-    # Counts are lumpy, so equal tails hold too much. An end goes if it is mostly in its tail and can be spared.
-    below, above = (ordered < lower).mean(axis=0), (ordered > upper).mean(axis=0)
-    first, last = (ordered == lower).mean(axis=0), (ordered == upper).mean(axis=0)
-    spare = (1 - level - below - above) * (lower < upper)
-    raised = (first <= spare) & (below + first / 2 < tail)
-    lowered = (last <= spare) & (above + last / 2 < tail)
-    return lower + (raised & (~lowered | (first > last))), upper - (lowered & (~raised | (first <= last)))
+class Futures(NamedTuple):
+    """Of one data set. The counts lie along the last axis."""
+
+    figures: Array  # estimate, lower and upper
+    drawn: Array  # a row for each future that was simulated
+    mean: Array  # over the draws of the parameters
+
+    @classmethod
+    def of(cls, estimate: Array, drawn: Array, mean: Array, request: Request) -> Self:
+        return cls(np.array([estimate, *prediction_bounds(drawn, request)]), drawn, mean)

@@ -1,18 +1,19 @@
 """What a question may ask of whoever answers it, and how a model's questions get onto its results.
 
 A subject writes each question once, as a method of a subclass of `Result`. It names a quantity and the shape of
-its table, and leaves the bounds to `bounds`. `Fit` and `Posterior` supply that method and the few others that
-are left open here, and `for_model` joins the two sides.
+its table, and leaves the bounds to `bounds`. A kind of result, such as `Fit`, supplies that method and the few others
+that are left open here, and `for_model` joins the two sides.
 """
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from reliajax.arrays import Array, float64
+from reliajax.arrays import Array, PyTree, float64
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.intervals.site_simulation import SiteSimulator
@@ -20,56 +21,71 @@ from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.coordinates import labels_of
 from reliajax.inference.likelihood.model import Model, Params
 from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.inference.likelihood.user_model import UserModel
 from reliajax.results.answers import plain
 from reliajax.tables.rows import Rows
 from .answers import Interval, frame_of
 from .content import Curve
 from .display import Display
+from .draws import Draws, Plausible, Weigh
 from .sample_size import SampleSize, sample_size
+from .saving.document import Content, write
 
-DRAW_METHODS = ("auto", "bootstrap", "wald", "plug-in")
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+R = TypeVar("R")
+
+
+class Answering(Display):
+    """What `question` needs of whatever it is put to: a result, or a system of them."""
+
+    unlisted = "checked asks_apart group_by_group"
+
+    def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
+        """The request, if it can be met here."""
+        raise NotImplementedError
+
+    def asks_apart(self, is_apart: bool) -> bool:
+        """Whether it has groups, and puts such a question to each in turn."""
+        return False
+
+    def group_by_group(self, ask: Callable[[Any], "DataFrame"]) -> "DataFrame":
+        raise NotImplementedError
 
 
 def question(
-    methods: tuple[str, ...] | None = None, *, apart: bool = False
-) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    methods: tuple[str, ...] | None = None, *, apart: bool | None = None
+) -> Callable[[Callable[..., R]], Callable[..., R]]:
     """Make `ask(self, request, ...)` a method that takes level, side, method and seed, and runs in float64.
 
-    `methods` are those that it allows, if they are not the result's usual ones. If it is `apart`, a fleet puts
-    it to each group's own result in turn.
+    `methods` are those that it allows, if they are not the result's usual ones. If it is `apart`, a fleet puts it to
+    each group's own result in turn; if that is None, only a fleet that has no batches does.
     """
 
-    def decorate(ask: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(ask: Callable[..., R]) -> Callable[..., R]:
         def asked(
-            self: Any,
+            self: Answering,
             *args: Any,
             level: float = 0.95,
             side: str = "both",
             method: str = "auto",
             seed: int = 0,
             **own: Any,
-        ) -> Any:
-            if self.kind == "fleet" and (apart or self.asks_apart):
-                options = {"level": level, "side": side, "method": method, "seed": seed}
-                return self.group_by_group(lambda each: getattr(each, ask.__name__)(*args, **options, **own))
-            return ask(self, self.checked(Request(level, side, method, seed), methods), *args, **own)
+        ) -> R:
+            request = Request(level, side, method, seed)
+            if apart is not False and self.asks_apart(bool(apart)):
+                return self.group_by_group(lambda each: getattr(each, ask.__name__)(*args, **request.options, **own))
+            return ask(self, self.checked(request, methods), *args, **own)
 
         signature, shared = inspect.signature(ask), list(inspect.signature(asked).parameters.values())[2:-1]
         first, _, *others = signature.parameters.values()
         public: Any = functools.wraps(ask)(float64(functools.wraps(ask)(asked)))
         public.__signature__ = signature.replace(parameters=[first, *others, *shared])
+        public.methods = methods
         return public
 
     return decorate
-
-
-class Draws(NamedTuple):
-    """The doubt about the parameters, for a question that simulates."""
-
-    z: Array  # a row a draw
-    best: Array | None  # where to take an estimate; None if it should sum up the draws instead
-    method: str
-    detail: str
 
 
 class Goal(NamedTuple):
@@ -84,19 +100,32 @@ class Goal(NamedTuple):
     shown: Callable[[Array], Array] = np.asarray  # from the quantity to the figure that the user named
 
 
-class Result(Display):
+class OfOneDataSet:
+    """What a fit and a posterior are, and a fleet or a known group is not."""
+
+
+class Result(Answering):
     """A model's parameters as some data show them."""
 
-    kind: ClassVar[str] = ""  # of inference, in words; empty for a class that only asks
-    joins: ClassVar[tuple[str, ...] | None] = None  # for a class that only asks, the kinds that it is limited to
-    params: dict[str, Any]
+    kinds: ClassVar[frozenset[type]] = frozenset()  # those of its bases that are a kind of result, and do not only ask
+    inference: str  # in words
+    params: Any
+    data: PyTree
     centre: Array  # the coordinates of the estimate
+    # How a subject's draws follow its likelihood: whether they can, and what suits them to a test stopped by time.
+    draws_from_likelihood: ClassVar[bool] = True
+    weigh: ClassVar[Weigh | None] = None
     unlisted = (
-        "kind joins typical centre "
-        "stated_design stated_model bound_data problem inputs for_model inputs_for checked bounds "
+        "kinds inference typical centre draws_from_likelihood weigh own_rows saved all_bounds model_curve "
+        "stated_design stated_model bound_data problem inputs for_model inputs_for bounds plausible unit_draws "
         "parameter_bounds function_bounds parameter_draws refit_to tabulate compared title sample_size "
         "random_coordinates data_curve simulator make_simulator named_bounds of_own_data headline goal_of"
     )
+
+    def __init_subclass__(cls, *, is_kind: bool = False) -> None:
+        inherited = (base.kinds for base in cls.__bases__ if issubclass(base, Result))
+        own = [each for each, applies in ((cls, is_kind), (OfOneDataSet, issubclass(cls, OfOneDataSet))) if applies]
+        cls.kinds = frozenset(own).union(*inherited)
 
     def __init__(
         self, model: Model, data: Any, bound_data: Any, problem: Problem, inputs: Inputs, design: Any = None
@@ -109,11 +138,13 @@ class Result(Display):
     def for_model(cls, problem: Problem, data: Any) -> type[Self]:
         """This kind of result, with the questions of a model."""
         observed = tuple(site.distribution for site in problem.observations)
-        return _joined_classes((*problem.model.result_classes(observed, data), cls))
+        classes: tuple[Any, ...] = (*problem.model.result_classes(observed, data), cls)
+        return _joined_classes(classes)
 
     @property
     def model(self) -> Any:
-        return getattr(self.stated_model, "function", self.stated_model)
+        """As it was given, but that a family is within its `rj.Life`."""
+        return self.stated_model.function if isinstance(self.stated_model, UserModel) else self.stated_model
 
     @property
     def fixed(self) -> dict[str, Any]:
@@ -132,10 +163,6 @@ class Result(Display):
     def inputs_for(self, quantity: Quantity, at: Rows | None = None) -> Inputs:
         return Inputs(quantity.rows(self.problem, self.inputs.data) if at is None else at, self.inputs.fixed)
 
-    def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
-        """The request, if this kind of result can meet it."""
-        raise NotImplementedError
-
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Rows | None = None) -> Answer:
         """The quantity at each argument. `at` is one row of conditions, in place of the data."""
         raise NotImplementedError
@@ -146,15 +173,41 @@ class Result(Display):
     def function_bounds(self, function: Callable[[Params], Array], request: Request) -> Answer:
         raise NotImplementedError
 
+    def all_bounds(self, request: Request) -> tuple[Answer, list[str]]:
+        """Of each parameter that a summary shows, with their labels."""
+        if not (labels := self.problem.labels):
+            raise ValueError("Every parameter is fixed, so none has bounds. The table has each log-likelihood.")
+        return Answer.joined([self.parameter_bounds(label, request) for label in labels]), labels
+
     def parameter_draws(self, request: Request) -> Draws:
-        """For a request whose method is among `DRAW_METHODS`."""
+        """For the units in the data, and a request whose method is among `DRAW_METHODS`."""
         raise NotImplementedError
+
+    def unit_draws(self, request: Request) -> Draws:
+        """The same for one unit's model, which with random effects is a new group's or one known group's."""
+        return self.parameter_draws(request)
+
+    def plausible(self, request: Request, *, of_one_unit: bool = True) -> Plausible:
+        draws = self.unit_draws(request) if of_one_unit else self.parameter_draws(request)
+        return Plausible(self.problem, self.inputs, self.data, self.bound_data, draws)
+
+    def saved(self) -> Content:
+        raise NotImplementedError
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, the data and the estimates or draws as JSON, for `rj.load`."""
+        write(self.saved(), path)
+
+    @property
+    def own_rows(self) -> Array:
+        """Which rows of the data its questions are about."""
+        return np.ones(len(self.data), dtype=bool)
 
     def refit_to(self, data: Any) -> Self:
         """The same model and options on other data."""
         raise NotImplementedError
 
-    def compared(self, level: float, method: str) -> tuple[Any, list[str], list[str]]:
+    def compared(self, level: float, method: str) -> tuple["DataFrame", list[str], list[str]]:
         """For `rj.compare`: a row for each parameter, the conflicts, and any other notes."""
         raise NotImplementedError
 
@@ -171,15 +224,15 @@ class Result(Display):
         """A figure of the data, such as their size, laid out to go with an answer. A fleet has one for each group."""
         return figure(self.bound_data)
 
-    def headline(self, **options: Any) -> tuple[Any, str]:
+    def headline(self, **options: Any) -> tuple["DataFrame", str]:
         """The one figure by which to rank groups, and its name."""
         return self.estimate(self.problem.labels[0], **options), self.problem.labels[0]
 
-    def goal_of(self, *, above: Any = None, below: Any = None) -> Goal:
+    def goal_of(self, **goal: Any) -> Goal:
         """A subject adds its own kinds of goal, and with none given says what wearing out is."""
-        limits = [
-            (side, *pair) for side, given in (("above", above), ("below", below)) for pair in (given or {}).items()
-        ]
+        if unknown := goal.keys() - {"above", "below"}:
+            raise TypeError(f"{self.stated_model.name} has no goal called {unknown.pop()}=.")
+        limits = [(side, *pair) for side, given in goal.items() for pair in (given or {}).items()]
         if len(limits) != 1:
             raise ValueError(f'Give one goal, such as above={{"{self.problem.labels[-1]}": 1}}.')
         [(side, label, value)] = limits
@@ -196,6 +249,10 @@ class Result(Display):
         """A subject's data as a picture, in which simulated data can be held against them."""
         return None
 
+    def model_curve(self, ages: Array, **options: Any) -> "DataFrame":
+        """The model's own heights for `data_curve`, with bounds."""
+        raise NotImplementedError
+
     @property
     @float64
     def design(self) -> str:
@@ -203,7 +260,7 @@ class Result(Display):
         return str(self.simulator)
 
     @float64
-    def simulate(self, *, seed: int = 0, design: Any = None) -> Any:
+    def simulate(self, *, seed: int = 0, design: Any = None) -> PyTree:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
         simulator = self.simulator if design is None else self.make_simulator(design)
         rng = np.random.default_rng(seed)
@@ -220,7 +277,7 @@ class Result(Display):
             raise ValueError("A design applies to life data only. This model samples its observed sites as they are.")
         return SiteSimulator(self.problem, self.inputs, self.centre, self.data)
 
-    def tabulate(self, answer: Answer, index: Any = None, name: str | None = None) -> Any:
+    def tabulate(self, answer: Answer, index: Any = None, name: str | None = None) -> "DataFrame":
         """An answer as the user gets it."""
         return frame_of(answer, index, name)
 
@@ -239,7 +296,7 @@ class Result(Display):
         return Interval.of(lower, upper, answers[0])
 
     @question()
-    def estimate(self, request: Request, function: Callable[[Params], Array] | str) -> Any:
+    def estimate(self, request: Request, function: Callable[[Params], Array] | str) -> "DataFrame":
         """A function of the dict of parameters, with bounds: a frame with a row for each value.
 
         For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
@@ -280,10 +337,9 @@ def no_such_parameter(label: str, problem: Problem, params: dict[str, Any]) -> V
 
 
 @functools.cache
-def _joined_classes(classes: tuple[Any, ...]) -> Any:
+def _joined_classes(classes: tuple[Any, ...]) -> type[Any]:
     """One class of those that suit the last, which is the kind of result."""
-    kind = classes[-1].kind
-    suited = [each for each in classes if each.kind in ("", kind) and kind in (each.joins or [kind])]
+    suited = [each for each in classes if each.kinds <= classes[-1].kinds]
     bases = tuple(each for each in suited if not any(other is not each and issubclass(other, each) for other in suited))
     if len(bases) == 1:
         return bases[0]
@@ -292,6 +348,6 @@ def _joined_classes(classes: tuple[Any, ...]) -> Any:
     return type(name, bases, namespace | {"__reduce__": lambda self: (_blank, (classes,), self.__getstate__())})
 
 
-def _blank(classes: tuple[Any, ...]) -> Any:
+def _blank(classes: tuple[Any, ...]) -> Result:
     """For pickle, which cannot find a joined class by its name."""
     return object.__new__(_joined_classes(classes))

@@ -8,6 +8,7 @@ from scipy import stats
 
 import reliajax as rj
 from reliajax.cli import main
+from reliajax.inference.intervals.request import Request
 from reliajax.life.forecast import counts as forecast_counts
 from reliajax.results.prediction import prediction_bounds
 
@@ -66,13 +67,11 @@ def test_known_parameters_give_binomial_bounds():
         )
 
 
-def test_bounds_hold_their_level_and_waste_little():
+def test_bounds_are_the_quantiles_of_the_futures():
     means = np.geomspace(0.02, 200, 60)
-    futures = stats.poisson.ppf((np.arange(4000)[:, None] + 0.5) / 4000, means).astype(int)
-    lower, upper = prediction_bounds(futures, 0.9, "both")
-    inside = ((futures >= lower) & (futures <= upper)).mean(axis=0)
-    assert inside.min() >= 0.9 and inside[means > 10].mean() < 0.92
-    assert prediction_bounds(futures, 0.9, "upper")[1] == pytest.approx(stats.poisson.ppf(0.9, means), abs=1)
+    futures = stats.poisson.ppf((np.arange(40_000)[:, None] + 0.5) / 40_000, means).astype(int)
+    assert np.array_equal(prediction_bounds(futures, Request(0.9)), stats.poisson.ppf([[0.05], [0.95]], means))
+    assert np.array_equal(prediction_bounds(futures, Request(0.9, "upper")), [0 * means, stats.poisson.ppf(0.9, means)])
 
 
 def test_the_bounds_carry_the_parameters_uncertainty(fit):
@@ -86,7 +85,7 @@ def test_the_bounds_carry_the_parameters_uncertainty(fit):
     at = np.array(list(fit.params.values()))
     normal = np.exp(rng.multivariate_normal(np.log(at), fit.cov.to_numpy() / np.outer(at, at), draws))
     age, count = (part[~fit.data.failed] for part in (fit.data.time, fit.data.count.astype(int)))
-    for method, params in (("auto", refits[["scale", "shape"]].to_numpy()), ("wald", normal)):
+    for method, params in (("bootstrap", refits[["scale", "shape"]].to_numpy()), ("wald", normal)):
         sf = sf_of({"scale": params[:, :1], "shape": params[:, 1:]})
         totals = rng.binomial(count, 1 - sf(age + 6) / sf(age)).sum(axis=1)
         ours = fit.forecast(6, level=0.9, method=method).total[["lower", "upper"]]

@@ -253,7 +253,7 @@ def test_poor_chains_raise_a_warning(fit):
     assert "diverged" in str(caught[0].message) and "independent ones" in repr(post)
     assert caught[0].filename == __file__
     apart = np.random.default_rng(0).normal(size=(4, 1000, 1)) + np.arange(4)[:, None, None] / 4
-    assert "disagree about x" in convergence.doubts(["x"], *convergence.diagnose(apart), np.zeros(1, bool))[0]
+    assert "disagree about x" in str(convergence.doubts(["x"], *convergence.diagnose(apart), np.zeros(1, bool))[0])
 
 
 def test_arviz_leaves_out_one_unit_of_a_counted_row(post):

@@ -1,7 +1,7 @@
 """What is asked of an interval, and what comes back, whatever the method."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -29,6 +29,11 @@ class Request(NamedTuple):
         check_choice("side", self.side, SIDES)
         check_choice("method", self.method, methods)
         return self
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """As a question takes them."""
+        return {"level": self.level, "side": self.side, "method": self.method, "seed": self.seed}
 
     def mirror(self) -> Self:
         """The request whose lower bound gives this one's upper, as a rate's does for a time between failures."""
@@ -89,6 +94,12 @@ class Answer(NamedTuple):
     request: Request  # with the method that was used
     detail: str
     tally: Tally = Tally()
+
+    @classmethod
+    def of(cls, figures: Array, request: Request, detail: str) -> Self:
+        """From the estimate, the lower bound and the upper, along the first axis."""
+        estimate, lower, upper = figures
+        return cls(estimate, lower, upper, request, detail)
 
     @classmethod
     def known(cls, value: Array, request: Request, why: str) -> Self:

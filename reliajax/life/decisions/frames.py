@@ -1,44 +1,15 @@
-"""Answers that are pandas frames, and also say in words what to do."""
+"""The advice on spares and on replacement."""
 
 from collections.abc import Callable
-from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from reliajax import plotting
-from reliajax.names import Listed
-from reliajax.results.display import as_html, filled, number
+from reliajax.plotting import Axes
+from reliajax.results.frames import Advice
 
 _PLOTTED = 32
-
-
-class Advice(Listed, pd.DataFrame):
-    """Whatever pandas derives from it is a plain frame."""
-
-    _metadata = ["heading", "verdict"]
-    heading: str
-    verdict: str
-    unlisted = "heading of"
-
-    @classmethod
-    def of(cls, frame: Any, **attributes: Any) -> Self:
-        advice = cls(frame)
-        advice.attrs = dict(frame.attrs)
-        for name, value in attributes.items():
-            setattr(advice, name, value)
-        return advice
-
-    @property
-    def _constructor(self) -> type:
-        return pd.DataFrame
-
-    def __repr__(self) -> str:
-        table = self.to_string(float_format=number, max_rows=60)
-        return "\n".join([*filled([self.heading]), "", table, "", *filled([self.verdict])])
-
-    def _repr_html_(self) -> str:
-        return as_html([self.heading], self.to_html(float_format=number, border=0, max_rows=60), [self.verdict])
 
 
 class Spares(Advice):
@@ -50,8 +21,9 @@ class Spares(Advice):
     """
 
     _metadata = [*Advice._metadata, "stock", "sd"]
-    stock: Any
-    sd: Any
+    stock: pd.Series
+    sd: pd.Series
+    by_row = "stock", "sd"
 
 
 class Replacement(Advice):
@@ -62,12 +34,17 @@ class Replacement(Advice):
     """
 
     _metadata = [*Advice._metadata, "saving", "curve"]
-    saving: Any
-    curve: Callable[[int], Any]
+    saving: pd.DataFrame
+    curve: Callable[[int], tuple[pd.DataFrame, float, str]] | None = None
+    by_row = ("saving",)
     unlisted = "curve"
 
-    def plot(self, ax: Any = None) -> Any:  # type: ignore[override]
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The cost of each planned age, with its band, against that of running to failure."""
+        if self.curve is None:
+            raise ValueError(
+                "The plot is of one life. Ask for one set of conditions, and of one group as in fleet[name]."
+            )
         costs, unplanned, label = self.curve(_PLOTTED)
         ax, (age, cost) = plotting.axes(ax), self["estimate"]
         ax.plot(costs.index, costs["estimate"], color=plotting.FIT, label="Planned replacement")

@@ -1,15 +1,21 @@
 """How much life is left, when should it be replaced, and how many spares are needed?"""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliajax.inference.intervals.request import Request
 from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.quantities import ages, percents
-from reliajax.results.result import DRAW_METHODS, Result, question
+from reliajax.results.draws import DRAW_METHODS
+from reliajax.results.result import Result, question
 from .remaining import LifeLeft, MeanLeft
 from .replacement import replacement_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from .frames import Replacement, Spares
 
 
 class DecisionQuestions(Result):
@@ -21,7 +27,7 @@ class DecisionQuestions(Result):
     @question()
     def remaining_life(
         self, request: Request, age: Any, *, percent: Any = None, at: Any = None, defective_only: bool = False
-    ) -> Any:
+    ) -> "DataFrame":
         """The life left to a unit that has survived to each age: the mean, or the time in which `percent` fail.
 
         It counts from that age. Give several ages or several percents, or lists of one length, which are paired.
@@ -40,7 +46,9 @@ class DecisionQuestions(Result):
         return asked.table(self, answers, *((percent, "percent failed") if len(percent) > len(age) else (age, "age")))
 
     @question()
-    def replacement(self, request: Request, *, planned_cost: float, failure_cost: float, at: Any = None) -> Any:
+    def replacement(
+        self, request: Request, *, planned_cost: float, failure_cost: float, at: Any = None
+    ) -> "Replacement":
         """The age at which to replace a working unit, for the least cost per unit of time in the long run.
 
         Args:
@@ -53,7 +61,7 @@ class DecisionQuestions(Result):
         return replacement_of(self, conditions_of(self.problem.model, at), planned_cost, failure_cost, request)
 
     @question(DRAW_METHODS)
-    def spares(self, request: Request, horizon: Any, *, units: Any = 1, age: Any = 0.0, at: Any = None) -> Any:
+    def spares(self, request: Request, horizon: Any, *, units: Any = 1, age: Any = 0.0, at: Any = None) -> "Spares":
         """The spares used over each horizon, by units that are replaced with new ones whenever they fail.
 
         Args:
@@ -61,7 +69,7 @@ class DecisionQuestions(Result):
             units: how many are in service; or, with a list of ages, how many of each age.
             age: how old they are now.
             method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood;
-                "bootstrap" and "wald" are as in `forecast`, and "plug-in" leaves it out.
+                the others are as in `forecast`.
 
         Returns:
             A frame with the number to expect and its prediction bounds. Its `.stock` is the fewest spares that

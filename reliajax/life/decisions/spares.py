@@ -1,24 +1,33 @@
 """Spares for a horizon: the law of the number of replacements, averaged over the doubt about the parameters."""
 
 import functools
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution, counted, warn
+from reliajax.errors import DataError, FitError
 from reliajax.inference.intervals.request import Answer, Request
-from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.inference.likelihood.problem import Inputs
 from reliajax.life.forecast.counts import Lives
 from reliajax.life.likelihood.conditions import Conditions
 from reliajax.life.likelihood.quantities import Reliability, ages
-from reliajax.results.plausible import Plausible, over_plausible
+from reliajax.results.display import group_name
+from reliajax.results.draws import Draws, Plausible
+from reliajax.results.fleet.fleet import Fleet
+from reliajax.results.result import Result
 from .renewal import Counts, Renewals, coarseness, lattice_times
-from .timed import for_timed_test
+
+if TYPE_CHECKING:
+    from .frames import Spares
 
 _FIGURES = 5  # estimate, lower, upper, stock and sd
 _AT_ONCE = 2**19  # cells
 _BLURRED = 0.06
 _MOST_EACH = 10_000
+_FEW_GROUPS = 8  # which get all the effort that one fit does
 
 
 class Effort(NamedTuple):
@@ -94,24 +103,38 @@ def _counts(lives: Lives, z: Array, positions: Positions, horizon: float, effort
 
 
 def _figures(
-    problem: Problem, row: Any, positions: Positions, horizons: Array, request: Request, is_fleet: bool, of: Plausible
-) -> Array:
+    row: Any, positions: Positions, horizons: Array, request: Request, is_quick: bool, of: Plausible
+) -> tuple[Array, Draws]:
+    """By figure and horizon; and how the draws were made."""
+    problem: Any = of.problem
+    draws = of.draws
+    if problem.is_of_new_group(draws.z[0]):
+        scores = np.random.default_rng([request.seed, 4]).normal(size=(len(draws.z), problem.width))
+        detail = f"{draws.detail}, for units that all come from one new group"
+        draws = Draws(np.hstack([draws.z, scores]), None, draws.method, detail)
     inputs = Inputs(Reliability().rows(problem, of.inputs.data) if row is None else row, of.inputs.fixed)
-    lives, figures = Lives(problem, inputs, of.z[0], np.ones(1)), np.zeros((len(horizons), _FIGURES))
-    known, doubted = (_KNOWN_IN_FLEET, _DOUBTED_IN_FLEET) if is_fleet else (_KNOWN, _DOUBTED)
-    z = for_timed_test(problem, of.inputs, of.z) if of.is_likelihood and len(of.z) > 1 else of.z
-    for at, horizon in enumerate(horizons):
-        if horizon == 0:
-            continue
-        counts = _counts(lives, z, positions, horizon, known if len(of.z) == 1 else doubted)
-        best = counts if of.best is None or len(of.z) == 1 else _counts(lives, of.best[None], positions, horizon, known)
-        if not is_fleet and np.median(best.mean) > _MOST_EACH * positions.units.sum():
-            raise ValueError(
-                f"The horizon {horizon:g} is more than {_MOST_EACH:,} lives long. Give it in the unit of the ages."
-            )
+    z, figures = draws.z, np.zeros((len(horizons), _FIGURES))
+    lives = Lives(problem, inputs, z[0], np.ones(1))
+    known, doubted = (_KNOWN_IN_FLEET, _DOUBTED_IN_FLEET) if is_quick else (_KNOWN, _DOUBTED)
+    _check_horizon(lives, np.median(z, axis=0) if draws.best is None else draws.best, horizons.max())
+    for at in np.flatnonzero(horizons):
+        best = counts = _counts(lives, z, positions, horizons[at], known if len(z) == 1 else doubted)
+        if draws.best is not None and len(z) > 1:
+            best = _counts(lives, draws.best[None], positions, horizons[at], known)
         lower, upper = request.ends(np.array([counts.quantile(tail) for tail in request.tails]), 0.0)
         figures[at] = best.mean.mean(), lower, upper, counts.quantile(request.level), counts.sd
-    return figures.ravel()
+    return figures.T, draws._replace(z=None)
+
+
+def _check_horizon(lives: Lives, z: Array, horizon: float) -> None:
+    """Against the mean life, up to the horizon."""
+    brief = horizon / _MOST_EACH
+    ages = brief * np.r_[0.0, np.geomspace(1e-6, _MOST_EACH, 256)]
+    lasting = 1 - _failed(lives, z[None], np.zeros(1), ages)[0, 0]
+    if np.trapezoid(lasting, ages) < brief and lasting[-1] < 1 / _MOST_EACH:
+        raise DataError(
+            f"The horizon {horizon:g} is more than {_MOST_EACH:,} lives long. Give it in the unit of the ages."
+        )
 
 
 def _horizons(horizon: Any) -> Array:
@@ -127,25 +150,36 @@ def _verdict(stock: Any, sure: str) -> str:
     return f".stock has the spares that make each row {sure} sure of not running out."
 
 
-def spares_of(result: Any, asked: Conditions, horizon: Any, units: Any, age: Any, request: Request) -> Any:
+def spares_of(result: Result, asked: Conditions, horizon: Any, units: Any, age: Any, request: Request) -> "Spares":
     from .frames import Spares
 
     horizons, positions, answers, others = _horizons(horizon), Positions.of(units, age), [], []
     for row in asked.rows:
         Reliability().suited(result.problem, result.inputs_for(Reliability(), row))
-        work = functools.partial(_figures, result.problem, row, positions, horizons, request, result.kind == "fleet")
-        figures, method, detail = over_plausible(result, request, work, _FIGURES * len(horizons))
-        estimate, lower, upper, stock, sd = np.moveaxis(figures.reshape(*figures.shape[:-1], -1, _FIGURES), -1, 0)
-        said = request._replace(method="prediction"), f"the renewal process, with {detail}"
-        answers.append(Answer(estimate, lower, upper, *said))
-        others.append(Answer(stock, sd, sd, *said))
+        is_quick = isinstance(result, Fleet) and len(result) > _FEW_GROUPS
+        work = functools.partial(_figures, row, positions, horizons, request, is_quick)
+        figures, how = (
+            _of_groups(result, request, work) if isinstance(result, Fleet) else work(result.plausible(request))
+        )
+        said = request._replace(method="prediction"), f"the renewal process, with {how.detail}"
+        answers.append(Answer.of(figures[:3], *said))
+        others.append(Answer.of(figures[[3, 4, 4]], *said))
     frame, more = (asked.table(result, each, horizons, "horizon") for each in (answers, others))
-    frame.attrs["method"], stock = method, more["estimate"].rename("stock")
-    total = positions.units.sum()
-    return Spares.of(
-        frame,
-        heading=f"Spares for {total:,.0f} {'new ' * (not positions.age.any())}unit{'s' * bool(total != 1)}",
-        verdict=f"{_verdict(stock, f'{100 * request.level:g}%')} {frame.attrs['description']}.",
-        stock=stock,
-        sd=more["lower"].rename("sd"),
-    )
+    frame.attrs["method"], stock = how.method, more["estimate"].rename("stock")
+    heading = f"Spares for {counted(positions.units.sum(), 'unit' if positions.age.any() else 'new unit')}"
+    verdict = f"{_verdict(stock, f'{100 * request.level:g}%')} {frame.attrs['description']}."
+    return Spares.of(frame, heading, [verdict], stock=stock, sd=more["lower"].rename("sd"))
+
+
+def _of_groups(fleet: Fleet, request: Request, work: Callable[[Plausible], tuple[Array, Draws]]) -> tuple[Array, Draws]:
+    """By figure, group and horizon."""
+    answers, reasons = fleet.over_groups(request, lambda of: work(of) if of.has_estimate else None)
+    found = {at: each for at, each in answers.items() if each}
+    if not found:
+        raise ValueError(reasons[min(reasons)]) if reasons else FitError("No group has an estimate, as .table says.")
+    if reasons:
+        figures = {"groups": len(reasons), "name": group_name(fleet.group_index[min(reasons)])}
+        words = "{groups:group has|groups have} no answer, such as {name}: {why}"
+        warn(Caution("no answer", words, figures | {"why": reasons[min(reasons)]}))
+    first, how = next(iter(found.values()))
+    return np.stack([found[at][0] if at in found else first * np.nan for at in range(len(fleet))], axis=1), how

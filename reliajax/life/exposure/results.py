@@ -16,6 +16,7 @@ from reliajax.life.likelihood.conditions import LIFE_MATRIX
 from reliajax.life.plots.levels import MOST_LEVELS
 from reliajax.life.regression.fits import RegressionFit
 from reliajax.life.regression.questions import RegressionQuestions
+from reliajax.refusals import Refusal
 from reliajax.results.content import Plot
 from reliajax.results.display import TestResult
 from reliajax.results.fit import Fit
@@ -63,9 +64,9 @@ class ExposureFit(ExposureQuestions, RegressionFit):
         return levels
 
     def why_not_nested(self, smaller: Fit) -> str | None:
-        def as_regression(fit: Any) -> Any:
+        def as_regression(fit: Any) -> RegressionFit:
             fit = copy.copy(fit)
-            fit.bound_data = getattr(fit, "tested_data", fit.bound_data)
+            fit.bound_data = fit.tested_data if isinstance(fit, RegressionQuestions) else fit.bound_data
             return fit
 
         inner: Any = smaller.stated_model
@@ -80,10 +81,7 @@ class ExposureFit(ExposureQuestions, RegressionFit):
     @float64
     def test_common_shape(self, *, by: str | None = None, bartlett: bool = False, seed: int = 0) -> TestResult:
         """Not for a changing stress, where a unit belongs to no one level."""
-        raise ValueError(
-            "Under a changing stress a unit belongs to no one level. To compare groups of units, fit again with "
-            "shape_formula='C(group)', and pass this fit to its lr_test."
-        )
+        raise ValueError(Refusal.STRESS_CHANGES)
 
     def key_figures(self, level: float, method: str, at: Any) -> list[tuple[Any, list[str]]]:
         return LifeFit.key_figures(self, level, method, at)

@@ -10,6 +10,7 @@ from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.sharp_ends import has_free_q
 from reliajax.life.plots.levels import lumped
 from reliajax.life.questions import LifeQuestions
+from reliajax.plotting import Axes
 from reliajax.results.content import Plot
 from reliajax.results.display import TestResult
 from reliajax.results.fit import Fit
@@ -27,7 +28,7 @@ class LifeFit(LifeQuestions, Fit):
 
     @property
     def _has_free_q(self) -> bool:
-        return has_free_q(getattr(self.stated_model, "family", None), self.fixed)
+        return has_free_q(self.stated_family, self.fixed)
 
     def has_few_failures(self) -> bool:
         # Simulated data often give q no maximum, which leaves nothing sound to calibrate on.
@@ -47,7 +48,7 @@ class LifeFit(LifeQuestions, Fit):
     @float64
     def plot(
         self,
-        ax: Any = None,
+        ax: Axes | None = None,
         *,
         kind: str = "probability",
         at: Any = None,
@@ -58,7 +59,7 @@ class LifeFit(LifeQuestions, Fit):
         paper: str | None = None,
         label: Any = None,
         color: Any = None,
-    ) -> Any:
+    ) -> Axes:
         """Draw the fit with its band and the data, and return the axes.
 
         Args:
@@ -85,8 +86,7 @@ class LifeFit(LifeQuestions, Fit):
         return goodness.goodness_of_fit(self, replicates, seed)
 
     def ranking_caveat(self) -> str:
-        is_chen = getattr(self.stated_model, "family", None) is Chen
-        return "Chen's fit, and so its rank, depends on the unit of time." * is_chen
+        return "Chen's fit, and so its rank, depends on the unit of time." if self.stated_family is Chen else ""
 
     def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
         return verdict.of_life(self, level, method)
@@ -98,7 +98,7 @@ class LifeFit(LifeQuestions, Fit):
             figures.append((self.defectives(level=level, method=method), ["defective units"]))
         for percent in (1, 10, 50) if at or not self.stated_model.covariates else ():
             name, labels = (
-                f"B{percent} life" + " of the defectives" * defective,
+                f"B{percent} life of the defectives" if defective else f"B{percent} life",
                 conditions_of(self.problem.model, at).labels,
             )
             lives = self.b_life(percent, at=at, defective_only=defective, level=level, method=method)

@@ -71,7 +71,7 @@ class RankRegression(PointEstimate):
         import pandas as pd
 
         self.data, self.model_name, self.title = data, family.__name__, f"{family.__name__}: {family.formula}"
-        self.kind, self._ranks = f"rank regression on {on.upper()}", _RANKS[ranks]
+        self.inference, self._ranks = f"rank regression on {on.upper()}", _RANKS[ranks]
         (time, rank), units = adjusted_ranks(data), data.units()
         share = betaincinv(rank, units - rank + 1, 0.5) if ranks == "exact" else (rank - 0.3) / (units + 0.4)
         self.points = pd.DataFrame({"time": time, "rank": rank, "percent failed": 100 * share})
@@ -90,7 +90,7 @@ class RankRegression(PointEstimate):
     def _frame(self, values: Array, index: Any, name: str | None = None) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame({"estimate": values}, pd.Index(index, name=name)).rename_axis(columns=self.kind)
+        return pd.DataFrame({"estimate": values}, pd.Index(index, name=name)).rename_axis(columns=self.inference)
 
     @float64
     def b_life(self, percent: Any) -> "pd.DataFrame":
@@ -113,7 +113,7 @@ class RankRegression(PointEstimate):
         """The ranked failures and their line, on probability paper. `fit.plot(ax)` adds the MLE."""
         from reliajax.life.plots.ranks import plot_ranks
 
-        return plot_ranks(self, ax, f"R{self.kind[1:]}" if label is None else label, color, self._ranks)
+        return plot_ranks(self, ax, f"R{self.inference[1:]}" if label is None else label, color, self._ranks)
 
     def compared(self, level: float, method: str) -> tuple[Any, list[str], list[str]]:
         return self._frame(list(self.params.values()), list(self.params)), [], [f"{self._ranks}; it has no bounds."]

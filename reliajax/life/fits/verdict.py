@@ -16,7 +16,7 @@ def of_life(fit: Any, level: float, method: str) -> list[str]:
     if not model.covariates:
         b10 = with_bounds(fit.b_life(10, level=level, method=method), level, unit_of_age(fit.data))
         sentences.append(f"The B10 life, by which a tenth of the units fail, is {b10}.")
-    is_weibull = getattr(model, "family", None) is Weibull and not getattr(model, "has_durables", True)
+    is_weibull = fit.stated_family is Weibull and not model.has_durables
     if is_weibull and "shape" in fit.params and "shape" not in fit.fixed:
         lower, upper = fit.interval("shape", level=level, method=method)
         if lower > 1:

@@ -5,7 +5,7 @@ futures holds both kinds of uncertainty.
 """
 
 import functools
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import jax
 import numpy as np
@@ -77,7 +77,7 @@ class Lives:
             return np.log1p(-np.minimum(failed, 1.0))
 
 
-class Groups(NamedTuple):
+class AtRisk(NamedTuple):
     """Units at risk, in groups that are alike."""
 
     row: Array
@@ -86,8 +86,8 @@ class Groups(NamedTuple):
     age: Array  # their age now, which is negative if they are yet to be shipped
     end: Array  # the age after which a failure does not count
 
-    def take(self, index: Array) -> "Groups":
-        return Groups(*(part[index] for part in self))
+    def take(self, index: Array) -> "AtRisk":
+        return AtRisk(*(part[index] for part in self))
 
     def edges(self, steps: Array) -> Array:
         """The age last known, then the age after each step. Between the first two, failures go unseen."""
@@ -107,10 +107,20 @@ def chances(gain: Array) -> Array:
     return np.exp(-before) * -np.expm1(-gain)
 
 
+class Foresight(Protocol):
+    """What a forecast needs to know of the units at risk."""
+
+    def expected(self, z: Array) -> Array:
+        """The failures expected in each period, at one value of the parameters."""
+
+    def futures(self, z: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """The failures in each period of many futures, and their expectation over the draws `z`."""
+
+
 class Outlook:
     """The units now running and those yet to be shipped, over some periods."""
 
-    def __init__(self, lives: Lives, groups: Groups, steps: Array, shipments: Array, warranty: float) -> None:
+    def __init__(self, lives: Lives, groups: AtRisk, steps: Array, shipments: Array, warranty: float) -> None:
         """`steps` run from 0 to the end of the last period. `shipments` has a number for each period."""
         self.lives, self.steps, self.warranty = lives, steps, warranty
         self.shipped_in = np.flatnonzero(shipments)
@@ -123,7 +133,7 @@ class Outlook:
             self._lump()
         self.count = np.r_[self.groups.count, shipments[self.shipped_in]].astype(np.int64)
 
-    def _gains_of(self, groups: Groups, z: Array) -> Array:
+    def _gains_of(self, groups: AtRisk, z: Array) -> Array:
         return hazards(self.lives.log_sf(z, groups.row, groups.edges(self.steps)))
 
     def _lump(self) -> None:
@@ -146,7 +156,7 @@ class Outlook:
         earliest, latest = np.minimum.reduceat(groups.known, starts), np.maximum.reduceat(groups.age, starts)
         uneven = (age <= known) & (wanted[:, 0] > 0) | (age < known) & (wanted[:, 1] > 0)
         known, age = np.where(uneven, earliest, known), np.where(uneven, latest, age)
-        self.groups = Groups(groups.row[middles], count, known, age, np.full(len(count), np.inf))
+        self.groups = AtRisk(groups.row[middles], count, known, age, np.full(len(count), np.inf))
         own = self._gains_of(self.groups, centre)[0]
         self.scale = np.where(own > 0, wanted / np.where(own > 0, own, 1.0), 0.0), np.where(own > 0, 0.0, wanted)
 
@@ -163,11 +173,9 @@ class Outlook:
         return np.concatenate([gain, np.c_[np.zeros(len(z)), new][:, in_service]], axis=1)
 
     def expected(self, z: Array) -> Array:
-        """The failures expected in each period, at one value of the parameters."""
         return (self.count @ chances(self._gains(z[None])[0]))[1:]
 
     def futures(self, z: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-        """The failures in each period of many futures, and their expectation over the draws `z`."""
         cells = max(len(self.count), 1) * len(self.steps)
         repeats = max(min(_FUTURES, _MOST_BINOMIALS // cells) // len(z), 1)
         block = max(_CELLS // cells // _BLOCK[0], 1) * _BLOCK[0]

@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from reliajax.arrays import Array
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.likelihood.quantities import lifetime_of
+from .timed import spread_over
 
 # At each draw, this many of a group's units stand for all. Their error at the estimate is then taken out.
 _STAND_INS = 8
@@ -24,18 +25,13 @@ def expected_failures(
         logs = lifetime_of(problem, z, inputs).take(row).log_sf(jnp.vstack([known, ages]))
         return jnp.nan_to_num(jnp.exp(logs[1] - logs[0]) * -jnp.expm1(logs[2:] - logs[1]))
 
-    def spread_over(units: Array) -> Array:
-        return jnp.searchsorted(
-            jnp.cumsum(units), (jnp.arange(_STAND_INS) + 0.5) / _STAND_INS * units.sum(), method="compare_all"
-        )
-
-    few = jnp.minimum(spread_over(count), len(row) - 1)
+    few = spread_over(count, _STAND_INS)
     rough = jax.vmap(lambda z: failed_by(z, row[few], known[few], age[few]).mean(axis=1))(z)
     exact = failed_by(z[0], row, known, age) @ count / jnp.maximum(count.sum(), 1)
     ratio = jnp.clip(jnp.nan_to_num(jnp.log1p(-exact) / jnp.log1p(-rough[0]), nan=1.0), 0.1, 10.0)
     share = jax.lax.cummax(-jnp.expm1(ratio * jnp.log1p(-rough)), axis=1).at[0].set(exact)
     if not len(shipments):
         return count.sum() * share
-    mix, new = spread_over(inputs.data.count * (1 if inputs.keep is None else inputs.keep)), jnp.zeros(_STAND_INS)
+    mix, new = spread_over(inputs.data.count, _STAND_INS), jnp.zeros(_STAND_INS)
     of_new = jax.vmap(lambda z: failed_by(z, mix, new, new).mean(axis=1))(z)
     return count.sum() * share + jax.vmap(lambda each: jnp.convolve(each, shipments)[: len(shipments)])(of_new)

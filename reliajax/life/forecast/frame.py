@@ -1,4 +1,4 @@
-"""A forecast as a pandas frame that says how it was made, and plots itself."""
+"""A forecast of failures by period, which says how it was made and plots itself."""
 
 from typing import Any, Literal, NamedTuple
 
@@ -7,17 +7,18 @@ import pandas as pd
 
 from reliajax import plotting
 from reliajax.arrays import Array
-from reliajax.names import Listed
-from reliajax.results.display import as_html, filled, number
+from reliajax.inference.intervals.request import Answer
+from reliajax.plotting import Axes
+from reliajax.results.fleet.fleet import Fleet
+from reliajax.results.frames import Forecast, with_whole_bounds
 
+_NAMES = ["estimate", "lower", "upper", "cumulative", "cumulative_lower", "cumulative_upper"]
 _FREQUENCIES = {"days": "D", "weeks": "W", "months": "M", "quarters": "Q", "years": "Y"}
 
 
 class Context(NamedTuple):
-    """What a forecast's text and plot need besides its figures."""
+    """What a forecast's plot needs besides its figures."""
 
-    heading: str
-    notes: list[str]
     band: str
     history: Array  # the failures of the periods before the first, if they are known
     failures: float  # how many there have been in all
@@ -36,44 +37,25 @@ class Context(NamedTuple):
         return [str(pd.Period(self.last_day, _FREQUENCIES[self.unit]) + step) for step in steps]
 
 
-class Forecast(Listed, pd.DataFrame):
-    """A row for each period. Whatever pandas derives from it is a plain frame."""
+class PeriodForecast(Forecast):
+    """A row for each period, or for each group and period."""
 
-    _metadata = ["context"]
+    _metadata = [*Forecast._metadata, "context"]
     context: Context
     unlisted = "context"
 
-    @property
-    def _constructor(self) -> type:
-        return pd.DataFrame
-
-    @property
-    def total(self) -> Any:
-        """The figures for all the periods together. Bounds do not add up, so this is not the columns' sum."""
-        last = self.iloc[-1].filter(regex="^cumulative")
-        return last.rename(lambda name: name.removeprefix("cumulative")[1:] or "estimate").rename("total").astype(float)
-
-    def __repr__(self) -> str:
-        table = self.to_string(float_format=number, max_rows=60)
-        return "\n".join([self.context.heading, "", table, "", *filled(self.context.notes)])
-
-    def _repr_html_(self) -> str:
-        return as_html(
-            [self.context.heading], self.to_html(float_format=number, border=0, max_rows=60), self.context.notes
-        )
-
-    def plot(self, ax: Any = None, *, cumulative: bool = False) -> Any:
+    def plot(self, ax: Axes | None = None, *, cumulative: bool = False) -> Axes:
         """The failures of past periods, where they are known, and the forecast with its prediction band.
 
         With `cumulative=True` it shows the running total, counted from the first shipment.
         """
         from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-        ax, context = plotting.axes(ax), self.context
-        past, ahead = np.arange(1 - len(context.history), 1), np.arange(1, len(self) + 1)
-        (_draw_totals if cumulative else _draw_periods)(ax, self, past, ahead)
+        ax, whole, context = plotting.axes(ax), self.whole, self.whole.context
+        past, ahead = np.arange(1 - len(context.history), 1), np.arange(1, len(whole) + 1)
+        (_draw_totals if cumulative else _draw_periods)(ax, whole, past, ahead)
         ax.set(ylim=(0, None), ylabel="Failures in all" if cumulative else "Failures per period")
-        ax.set_title(plotting.literal(context.heading), fontsize="medium")
+        ax.set_title(plotting.literal(whole.heading), fontsize="medium")
         ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 4, 6, 10]))
         ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
         if context.names(ahead[:1]):
@@ -81,10 +63,41 @@ class Forecast(Listed, pd.DataFrame):
         else:
             length = f"{context.period:g} {context.unit or ''}".strip()
             unit = context.unit.capitalize() if context.unit and context.period == 1 else "Periods"
-            unit += f" of {length}" * (context.period != 1)
+            unit += f" of {length}" if context.period != 1 else ""
             ax.set_xlabel(plotting.literal(f"{unit} from the {'cut' if context.held_out else 'end of the data'}"))
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=4, frameon=False, fontsize="small")
         return ax
+
+
+def period_columns(figures: Array, cost: float | None) -> pd.DataFrame:
+    """From the estimate, lower and upper, whose last axis has each period and then each running total."""
+    parts = [figure.ravel() for half in np.split(np.asarray(figures, dtype=float), 2, axis=-1) for figure in half]
+    frame = with_whole_bounds(pd.DataFrame(dict(zip(_NAMES, parts, strict=True))))
+    costs = [f"{kind}cost{end}" for kind in ("", "cumulative_") for end in ("", "_lower", "_upper")]
+    return frame if cost is None else frame.join((cost * frame).set_axis(costs, axis=1))
+
+
+def by_period(frame: pd.DataFrame, answer: Answer, method: str, heading: str, context: Context) -> PeriodForecast:
+    """Its notes give the total, and then how it was made."""
+    frame, title = frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="period")), answer.request.title
+    frame.attrs.update(method=method, level=answer.request.level, description=f"{title} bounds: {answer.detail}")
+    last = frame.iloc[-1].filter(regex="^cumulative")
+    total = last.rename(lambda name: name.removeprefix("cumulative")[1:] or "estimate").rename("total").astype(float)
+    text = f"In all: {total['estimate']:,.1f} failures ({title} bounds: {total['lower']:,.0f} to {total['upper']:,.0f})"
+    if "cost" in total:
+        text += f", costing {total['cost']:,.0f} ({total['cost_lower']:,.0f} to {total['cost_upper']:,.0f})"
+    if (actual := total.get("actual")) is not None:
+        side = "below" if actual < total["lower"] else "above" if actual > total["upper"] else "within"
+        text += f". There were {actual:,.0f}, which is {side} the bounds"
+    return PeriodForecast.of(
+        frame, heading, [f"{text}.", f"{frame.attrs['description']}."], total=total, context=context
+    )
+
+
+def by_group(columns: pd.DataFrame, fleet: Fleet, whole: PeriodForecast) -> PeriodForecast:
+    frame = columns.set_axis(fleet.by_group({}, whole.index).index)
+    frame.attrs = whole.attrs
+    return PeriodForecast.of(frame, whole.heading, whole.notes, total=whole.total, of_all=whole)
 
 
 def _draw_band(ax: Any, at: Array, lower: Array, upper: Array, label: str, step: Literal["post"] | None = None) -> None:
@@ -93,7 +106,7 @@ def _draw_band(ax: Any, at: Array, lower: Array, upper: Array, label: str, step:
     plotting.draw_band(ax, at, lower, upper, label, step=step)
 
 
-def _draw_periods(ax: Any, frame: Forecast, past: Array, ahead: Array) -> None:
+def _draw_periods(ax: Any, frame: PeriodForecast, past: Array, ahead: Array) -> None:
     if len(past):
         ax.bar(past, frame.context.history, color="0.6", label="Observed")
     if "actual" in frame:
@@ -103,7 +116,7 @@ def _draw_periods(ax: Any, frame: Forecast, past: Array, ahead: Array) -> None:
     _draw_band(ax, np.r_[ahead, ahead[-1] + 1] - 0.5, lower, upper, frame.context.band, step="post")
 
 
-def _draw_totals(ax: Any, frame: Forecast, past: Array, ahead: Array) -> None:
+def _draw_totals(ax: Any, frame: PeriodForecast, past: Array, ahead: Array) -> None:
     context, at = frame.context, np.r_[0, ahead]
 
     def running(column: str) -> Array:

@@ -1,31 +1,68 @@
 """What the units still running will do: forecasts, each unit's risk, and back-tests."""
 
+import functools
 import math
 import numbers
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.cautions import Caution, warn
+from reliajax.cautions import Caution, counted, warn
 from reliajax.errors import DataError, FitError
-from reliajax.inference.intervals.request import Request
+from reliajax.inference.intervals.request import Answer, Request
 from reliajax.life.data import calendar as calendar
 from reliajax.life.data.life_data import LifeData
-from reliajax.results.prediction import NAMES, prediction_bounds
-from reliajax.results.result import DRAW_METHODS, Result, question
-from .counts import Groups, Lives, Outlook, chances, hazards
+from reliajax.refusals import Refusal
+from reliajax.results.display import with_unit
+from reliajax.results.draws import DRAW_METHODS, Draws, Plausible
+from reliajax.results.fleet.fleet import Fleet
+from reliajax.results.fleet.separate import BatchedFleet
+from reliajax.results.pooling.groups import Known
+from reliajax.results.prediction import Futures
+from reliajax.results.result import Result, question
+from .counts import AtRisk, Foresight, Lives, Outlook, chances, hazards
 from .fleet import expected_failures
+from .timed import timed_log_weights
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from .frame import PeriodForecast
 
 _MOST_PERIODS = 2000
 _CELLS = 4_000_000
 
 
-class ForecastQuestions(Result):
-    unlisted = "outlook"
+class Ahead(NamedTuple):
+    """The time that a forecast looks over."""
 
-    def outlook(self, *args: Any) -> Any:
-        return Outlook(*args)
+    steps: Array  # from 0 to the end of each period
+    shipments: Array  # at the start of each period
+    warranty: float
+
+    @classmethod
+    def of(cls, data: LifeData, periods: Any, period: Any, warranty: Any = None, future: Any = None) -> "Ahead":
+        _check_periods(periods, period)
+        return cls(float(period) * np.arange(periods + 1.0), _shipments(future, periods), _warranty(data, warranty))
+
+
+class ForecastQuestions(Result):
+    weigh = timed_log_weights
+    unlisted = "outlook at_risk failures_ahead"
+
+    def outlook(self, lives: Lives, units: AtRisk, ahead: Ahead) -> Foresight:
+        return Outlook(lives, units, *ahead)
+
+    def at_risk(self, end: Array) -> AtRisk:
+        """Its units that are still running, each up to an age."""
+        units = _running(self.data, end)
+        return units.take(self.own_rows[units.row])
+
+    def failures_ahead(self, ahead: Ahead, cost: float | None, request: Request) -> "PeriodForecast":
+        if isinstance(self, BatchedFleet):
+            return _forecast_fleet(self, ahead, cost, request)
+        return _forecast(self, self.at_risk(ahead.warranty), ahead, cost, request)
 
     @question(DRAW_METHODS)
     def forecast(
@@ -37,7 +74,7 @@ class ForecastQuestions(Result):
         *,
         period: float = 1.0,
         cost: float | None = None,
-    ) -> Any:
+    ) -> "PeriodForecast":
         """The failures to come in each period, from the units still running, with prediction bounds.
 
         Every survivor in the data is taken to be in service. A unit fails once, and is not replaced.
@@ -48,28 +85,25 @@ class ForecastQuestions(Result):
             future: units yet to be shipped, at the start of each period: one number for all, or a list.
             period: a period's length, in the unit of the ages.
             cost: the cost of one failure, which adds columns of costs.
-            method: where the parameters' uncertainty comes from. "bootstrap", or "wald" for the normal
-                approximation; "auto" is the first unless the data are very large. "plug-in" leaves it out.
+            method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood; the
+                others are "bootstrap", "wald" for the normal approximation, and "plug-in", which leaves it out.
 
         Returns:
             A frame with a row for each period: estimate, lower and upper, and the running total as cumulative,
             cumulative_lower and cumulative_upper. It also has `.total` and `.plot()`.
         """
-        _check_periods(periods, period)
+        ahead = Ahead.of(self.data, periods, period, warranty, future)
         if cost is not None:
             _check_positive("cost", cost, "the cost of one failure")
-        shipments = _shipments(future, periods)
-        if self.kind == "fleet":
-            return _forecast_fleet(self, shipments, warranty, period, cost, request)
-        groups = _running(self.data, _warranty(self.data, warranty))
-        if not len(groups.row) and not shipments.any():
-            raise DataError("No unit in these data is still running. Give the units to be shipped as future=.")
-        if not shipments.any():
-            _warn_if_none_at_risk(groups, periods * period)
-        return _forecast(self, groups, shipments, warranty, period, cost, request)
+        if not ahead.shipments.any():
+            if not len((units := self.at_risk(ahead.warranty)).row) and not isinstance(self, Fleet | Known):
+                raise DataError("No unit in these data is still running. Give the units to be shipped as future=.")
+            _warn_if_none_at_risk(units, ahead.steps[-1])
+        _warn_of_unseen_ages(self.data, ahead.warranty)
+        return self.failures_ahead(ahead, cost, request)
 
     @question(DRAW_METHODS, apart=True)
-    def backtest(self, request: Request, periods: int, *, period: float = 1.0, age: Any = None) -> Any:
+    def backtest(self, request: Request, periods: int, *, period: float = 1.0, age: Any = None) -> "PeriodForecast":
         """Hold out the last periods, fit the model to the rest, and set its forecast beside what happened.
 
         Lots shipped in the held-out periods count as known future shipments. The other options are `forecast`'s.
@@ -83,8 +117,9 @@ class ForecastQuestions(Result):
             The frame of `forecast`, with the columns actual, cumulative_actual and inside, which says
             whether the period's bounds held.
         """
-        _check_periods(periods, period)
-        data, design = self.data, self.stated_design
+        if isinstance(self, Known):
+            raise ValueError(Refusal.POOLED_ONLY)
+        data, design, ahead = self.data, self.stated_design, Ahead.of(self.data, periods, period)
         now = calendar.lot_ages(data, design) if age is None else calendar.checked_lot_ages(data, age)
         if now is None:
             raise DataError(
@@ -104,14 +139,15 @@ class ForecastQuestions(Result):
         except FitError as error:
             raise FitError(f"Without the last {periods} periods there is no fit, so hold out fewer. {error}") from None
         # A survivor that was withdrawn could not have been seen to fail after that.
-        end = np.minimum(np.where(data.failed, np.inf, data.time), _warranty(data, None))
+        end = np.minimum(np.where(data.running, data.time, np.inf), ahead.warranty)
         groups = _running(cut, end)
         _warn_if_none_at_risk(groups, periods * period)
         actual = calendar.failures_by_period(data, now, period, periods)
-        return _forecast(refit, groups, np.zeros(periods), None, period, None, request, actual)
+        _warn_of_unseen_ages(cut, ahead.warranty)
+        return _forecast(refit, groups, ahead, None, request, actual)
 
     @question(DRAW_METHODS, apart=True)
-    def failure_chance(self, request: Request, horizon: float, *, warranty: float | None = None) -> Any:
+    def failure_chance(self, request: Request, horizon: float, *, warranty: float | None = None) -> "DataFrame":
         """Each running unit's chance of failing within the next `horizon`, given that it has lasted so far.
 
         The horizon is in the unit of the ages, and the options are `forecast`'s.
@@ -123,8 +159,8 @@ class ForecastQuestions(Result):
         import pandas as pd
 
         _check_positive("horizon", horizon, "how much longer the units are to run", infinite=True)
-        lives, data = _lives_of(self), self.data
-        groups = _running(data, _warranty(data, warranty))
+        lives, data = lives_of(self), self.data
+        groups = self.at_risk(_warranty(data, warranty))
         if not len(groups.row):
             raise DataError("No unit in these data is still running. For a new unit, use reliability().")
         _warn_if_none_at_risk(groups, horizon)
@@ -162,14 +198,8 @@ class ForecastQuestions(Result):
         return frame
 
 
-def _lives_of(result: Result) -> Lives:
+def lives_of(result: Result | Plausible) -> Lives:
     return Lives(result.problem, result.inputs, result.typical, result.data.count)
-
-
-def outlook_of(result: Any, periods: int, warranty: Any, period: float) -> Any:
-    """For the units now running."""
-    steps, limit = period * np.arange(periods + 1.0), _warranty(result.data, warranty)
-    return result.outlook(_lives_of(result), _running(result.data, limit), steps, np.zeros(periods), limit)
 
 
 def _check_positive(name: str, value: Any, meaning: str, *, infinite: bool = False) -> None:
@@ -206,15 +236,15 @@ def _shipments(future: Any, periods: int) -> Array:
     return np.full(periods, units) if units.ndim == 0 else np.r_[units, np.zeros(periods)][:periods]
 
 
-def _running(data: Any, end: Any) -> Groups:
-    running = ~data.failed & (data.count > 0)
+def _running(data: Any, end: Any) -> AtRisk:
+    running = data.running
     if (data.limit[running] < np.inf).any():
         raise DataError("Some survivors are right truncated, so the data do not say how many units are running.")
     age = calendar.checked_lot_ages(data, calendar.LOT_AGE) if calendar.LOT_AGE in data.columns else data.time
-    return Groups(np.arange(len(data)), data.count, data.time, age, np.broadcast_to(end, len(data))).take(running)
+    return AtRisk(np.arange(len(data)), data.count, data.time, age, np.broadcast_to(end, len(data))).take(running)
 
 
-def _warn_if_none_at_risk(groups: Groups, horizon: float) -> None:
+def _warn_if_none_at_risk(groups: AtRisk, horizon: float) -> None:
     """A warranty in months beside ages in days, say, gives zeros that look like good news."""
     edges = groups.edges(np.array([0.0, horizon]))
     if (edges[:, 2] > edges[:, 1]).any():
@@ -239,50 +269,45 @@ def _warn_of_unseen_ages(data: LifeData, warranty: float) -> None:
         warn(Caution("past warranty", words, {"warranty": warranty}))
 
 
-def _forecast(
-    fit: Any, groups: Groups, shipments: Array, warranty: Any, period: float, cost: Any, request: Request,
-    actual: Array = None,
-) -> Any:  # fmt: skip
-    from .frame import Context, Forecast
+def with_running_totals(counts: Array) -> Array:
+    """The counts of a forecast: each period's, and then their running totals."""
+    return np.concatenate([counts, np.cumsum(counts, axis=-1)], axis=-1)
 
-    data, lives, periods, limit = fit.data, _lives_of(fit), len(shipments), _warranty(fit.data, warranty)
-    _warn_of_unseen_ages(data, limit)
-    draws = fit.parameter_draws(request)
-    outlook = fit.outlook(lives, groups, period * np.arange(periods + 1.0), shipments, limit)
-    futures, mean = outlook.futures(draws.z, np.random.default_rng([request.seed, 2]))
+
+def _futures(outlook: Foresight, draws: Draws, request: Request) -> Futures:
+    drawn, mean = outlook.futures(draws.z, np.random.default_rng([request.seed, 2]))
     estimate = mean if draws.best is None else outlook.expected(draws.best)
-    each, running = (prediction_bounds(part, request.level, request.side) for part in (futures, futures.cumsum(axis=1)))
-    columns = columns_of((estimate, *each, estimate.cumsum(), *running), cost)
+    return Futures.of(with_running_totals(estimate), with_running_totals(drawn), with_running_totals(mean), request)
+
+
+def _forecast(
+    fit: ForecastQuestions, units: AtRisk, ahead: Ahead, cost: float | None, request: Request, actual: Array = None
+) -> "PeriodForecast":
+    from .frame import Context, by_period, period_columns
+
+    data, lives, draws, period = fit.data, lives_of(fit), fit.parameter_draws(request), float(ahead.steps[1])
+    figures = _futures(fit.outlook(lives, units, ahead), draws, request).figures
+    answer = Answer.of(figures, request._replace(method="prediction"), f"futures simulated from {draws.detail}")
+    columns = period_columns(figures, cost)
     if actual is not None:
-        columns |= {"actual": actual.astype(np.int64), "cumulative_actual": actual.cumsum().astype(np.int64)}
-        columns["inside"] = (each[0] <= actual) & (actual <= each[1])
-    frame = Forecast(columns, index=np.arange(1, periods + 1))
-    frame.index.name = "period"
-
-    title = request._replace(method="prediction").title
-    description = f"{title} bounds: futures simulated from {draws.detail}"
-    frame.attrs.update(method=draws.method, level=request.level, description=description)
-    notes = [
-        _total_in_words(frame, title),
-        _at_risk_in_words(groups, shipments, limit, lives.varies),
-        f"{description}.",
-    ]
-    past = calendar.history(data, calendar.lot_ages(data, fit.stated_design), period)
+        columns["actual"], columns["cumulative_actual"] = actual.astype(np.int64), actual.cumsum().astype(np.int64)
+        columns["inside"] = (columns["lower"] <= actual) & (actual <= columns["upper"])
+    own = data if fit.own_rows.all() else data.take(fit.own_rows)
+    past, unit = (
+        calendar.history(own, calendar.lot_ages(own, fit.stated_design), period),
+        getattr(data.source, "unit", None),
+    )
+    band, held_out = f"{answer.request.title} band", 0 if actual is None else len(actual)
+    context = Context(band, past, own.failures(), period, unit, getattr(data.source, "last_day", None), held_out)
     heading = f"{'Forecast' if actual is None else 'Back-test'} from {fit.problem.model.name}"
-    unit, last_day = (getattr(data.source, name, None) for name in ("unit", "last_day"))
-    context = Context(heading, notes, f"{title} band", past, data.failures(), period, unit, last_day)
-    frame.context = context = context._replace(held_out=0 if actual is None else periods)
+    frame = by_period(columns, answer, draws.method, heading, context)
+    said = _at_risk_in_words(units, ahead, lives.varies)
     if first := context.names(np.ones(1)):
-        notes[1] += f" Period 1 is {first[0]}."
+        said += f" Period 1 is {first[0]}."
     elif unit or period != 1:
-        notes[1] += f" A period is {period:g} {(unit or 'units of age').removesuffix('s' * (period == 1))}."
+        said += f" A period is {with_unit(f'{period:g}', ' ' + (unit or 'units of age'))}."
+    frame.notes.insert(1, said)
     return frame
-
-
-def columns_of(figures: Any, cost: float | None) -> dict[str, Array]:
-    columns = dict(zip(NAMES, figures, strict=True))
-    costs = [f"{kind}cost{end}" for kind in ("", "cumulative_") for end in ("", "_lower", "_upper")]
-    return columns | ({} if cost is None else {name: cost * columns[of] for name, of in zip(costs, NAMES, strict=True)})
 
 
 def _survivors(data: LifeData) -> Array:
@@ -290,52 +315,36 @@ def _survivors(data: LifeData) -> Array:
     return np.array(groups[:4])[:, np.argsort(groups.age, kind="stable")]
 
 
-def _forecast_fleet(fleet: Any, shipments: Array, warranty: Any, period: float, cost: Any, request: Request) -> Any:
-    from reliajax.results.fleet.futures import Prospect, as_forecast, forecast_fleet
-    from .frame import Context, Forecast
+def _of_group(ahead: Ahead, request: Request, of: Plausible) -> Futures:
+    return _futures(Outlook(lives_of(of), _running(of.data, ahead.warranty), *ahead), of.draws, request)
 
-    periods, limit, title = len(shipments), _warranty(fleet.data, warranty), request._replace(method="prediction").title
-    common = (period * np.arange(periods + 1.0), shipments if shipments.any() else shipments[:0], np.float64(limit))
+
+def _forecast_fleet(fleet: BatchedFleet, ahead: Ahead, cost: float | None, request: Request) -> "PeriodForecast":
+    from reliajax.results.fleet.futures import Prospect, forecast_fleet
+    from .frame import Context, by_group, by_period, period_columns
+
+    steps, shipments, limit = ahead
 
     def most(at_risk: Array) -> Array:
         return (at_risk[:, 1] * (at_risk[:, 3] < limit)).sum(axis=1) + shipments.sum()
 
-    figures, whole, detail = forecast_fleet(
-        fleet, Prospect(periods, _survivors, expected_failures, common, most), request
+    common = steps, shipments if shipments.any() else shipments[:0], np.float64(limit)
+    prospect = Prospect(_survivors, expected_failures, common, most, with_running_totals, np.mean)
+    of_group = functools.partial(_of_group, ahead, request)
+    each, whole, method = forecast_fleet(fleet, of_group, prospect, 2 * len(shipments), request)
+    context = Context(
+        f"{whole.request.title} band", np.zeros(0), 0.0, float(steps[1]), getattr(fleet.data.source, "unit", None), None
     )
-    if not shipments.any():
-        _warn_if_none_at_risk(_running(fleet.data, limit), periods * period)
-    whole = Forecast(columns_of(whole.T, cost), index=np.arange(1, periods + 1))
-    whole.index.name = "period"
-    whole.attrs.update(method=request.method, level=request.level, description=f"{title} bounds: {detail}")
-    heading = f"Forecast for {len(fleet):,} groups, from {fleet.problem.model.name}"
-    notes, unit = (
-        [_total_in_words(whole, title), f"{title} bounds: {detail}."],
-        getattr(fleet.data.source, "unit", None),
-    )
-    whole.context = Context(heading, notes, f"{title} band", np.zeros(0), 0.0, period, unit, None)
-    return as_forecast(
-        fleet.by_group(columns_of(figures.reshape(-1, len(NAMES)).T, cost), whole.index), whole, whole.total
-    )
+    heading = f"Forecast for {counted(len(fleet), 'group')}, from {fleet.problem.model.name}"
+    total = by_period(period_columns(whole[:3], cost), whole, method, heading, context)
+    return by_group(period_columns(each[:3], cost), fleet, total)
 
 
-def _total_in_words(frame: Any, title: str) -> str:
-    total = frame.total
-    text = f"In all: {total['estimate']:,.1f} failures ({title} bounds: {total['lower']:,.0f} to {total['upper']:,.0f})"
-    if "cost" in total:
-        text += f", costing {total['cost']:,.0f} ({total['cost_lower']:,.0f} to {total['cost_upper']:,.0f})"
-    if "actual" in total:
-        side = (
-            "below" if total["actual"] < total["lower"] else "above" if total["actual"] > total["upper"] else "within"
-        )
-        text += f". There were {total['actual']:,.0f}, which is {side} the bounds"
-    return f"{text}."
-
-
-def _at_risk_in_words(groups: Groups, shipments: Array, warranty: float, varies: bool) -> str:
-    covered = groups.age < groups.end
-    running = groups.count[covered & (groups.age > 0)].sum()
-    coming = groups.count[covered & (groups.age <= 0)].sum() + shipments.sum()
-    text = f"At risk: {running:,.0f} units running" + f" and {coming:,.0f} yet to start" * bool(coming)
-    text += " (in the same mix of conditions)" * bool(varies and shipments.any())
-    return text + f", up to the age of {warranty:g}" * (warranty < np.inf) + "."
+def _at_risk_in_words(units: AtRisk, ahead: Ahead, varies: bool) -> str:
+    covered = units.age < units.end
+    text = f"At risk: {units.count[covered & (units.age > 0)].sum():,.0f} units running"
+    if coming := units.count[covered & (units.age <= 0)].sum() + ahead.shipments.sum():
+        text += f" and {coming:,.0f} yet to start"
+    if varies and ahead.shipments.any():
+        text += " (in the same mix of conditions)"
+    return f"{text}, up to the age of {ahead.warranty:g}." if ahead.warranty < np.inf else f"{text}."

@@ -14,6 +14,7 @@ from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.marginal import Marginal
 from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.refusals import Refusal
 from .observed import Observed
 
 
@@ -53,10 +54,7 @@ class OfLife(Quantity):
 
     def suited(self, problem: Problem, inputs: Inputs) -> Quantity:
         if not problem.model.row_wise and np.prod(life_outline(problem, inputs).batch_shape) > 1:
-            raise ValueError(
-                "In this model the life differs from row to row. Write the quantity for the conditions you "
-                "mean, and pass it to fit.estimate."
-            )
+            raise ValueError(Refusal.LIFE_BY_ROW)
         return self
 
     def life(self, problem: Problem, z: Array, inputs: Inputs) -> Any:

@@ -12,6 +12,7 @@ from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of
 from reliajax.life.likelihood.quantities import percents
 from reliajax.plotting import DATA, Axes, add_legend, axes, colour, draw_band, literal, time_label
 from reliajax.plotting.log_axis import log_axis
+from reliajax.results.fit import Fit
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
 from .levels import quick_method
@@ -122,7 +123,7 @@ def plot_stress(result: Any, ax: Axes | None, stress: str | None, at: Any, perce
     )
     _draw_data(ax, tested, data, np.exp(moved @ [result.params[name] for name in predictor.names]))
 
-    is_fit, of_defectives = result.kind == "maximum likelihood", model.stated.has_durables
+    is_fit, of_defectives = isinstance(result, Fit), model.stated.has_durables
     lives = result.b_life(
         percent, at=held | {stress: grid}, defective_only=of_defectives, method="wald" if is_fit else "auto"
     )

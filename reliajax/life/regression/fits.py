@@ -11,6 +11,7 @@ from reliajax.inference.intervals.targets import Quantity
 from reliajax.life.fits import verdict
 from reliajax.life.fits.life import LifeFit
 from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of, tested_conditions
+from reliajax.refusals import Refusal
 from reliajax.results.content import Plot
 from reliajax.results.display import TestResult
 from .common_shape import test_common_shape
@@ -61,12 +62,9 @@ class RegressionFit(RegressionQuestions, LifeFit):
 class ShareRegressionFit(ShareQuestions, RegressionFit):
     """A trunsored fit in which the defective share p depends on covariates."""
 
-    def test_defective(self, **options: Any) -> TestResult:
+    def test_defective(self, *, bartlett: bool = False, seed: int = 0) -> TestResult:
         """Not for a model with a p_formula, as no finite logit gives p = 1."""
-        raise ValueError(
-            "With a p_formula no finite coefficients give p = 1, so there is nothing to test. Fit the model without "
-            "p_formula and call its test_defective(); then test p_formula with lr_test between the two fits."
-        )
+        raise ValueError(Refusal.P_VARIES)
 
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Any = None) -> Answer:
         if not quantity.jumps(self.problem, self.inputs_for(quantity, at)):

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -15,8 +15,14 @@ from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.conditions import LIFE_MATRIX, asked_or_tested, conditions_of, tested_rows
 from reliajax.life.likelihood.quantities import DefectiveOdds
 from reliajax.life.questions import LifeQuestions
+from reliajax.plotting import Axes
+from reliajax.refusals import Refusal
 from reliajax.results.content import Plot
-from reliajax.results.result import question
+from reliajax.results.fleet.fleet import Fleet
+from reliajax.results.result import Result, question
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _MOST_STRESS_PLOTS = 3
 
@@ -32,15 +38,40 @@ class Contrast(Quantity):
         return jnp.sum(inputs.data[LIFE_MATRIX][0] * predictor.vector(problem.params(z, inputs)))
 
 
-class RegressionQuestions(LifeQuestions):
-    """For a life that depends on covariates. Questions about life take the conditions as `at=`."""
+class Accelerated(Result):
+    """For any life whose pace may depend on covariates."""
 
-    unlisted = "tested_data steady_data tested_levels stress_plots"
+    unlisted = "tested_data"
 
     @property
     def tested_data(self) -> LifeData:
         """The rows, with the conditions that each had."""
         return self.bound_data
+
+    @question()
+    def acceleration_factor(self, request: Request, *, use: Any, at: Any = None) -> "DataFrame":
+        """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
+        model: Any = self.problem.model
+        if model.terms is None or not model.covariates:
+            raise ValueError(Refusal.NO_COVARIATE)
+        if model.shape_terms and not model.shape_terms.intercepts.sum() == len(model.shape_terms.columns) == 1:
+            raise ValueError(Refusal.SHAPE_VARIES)
+        usual = conditions_of(model, use, "use")
+        if len(usual.rows) != 1:
+            raise ValueError(f"use gives {len(usual.rows)} sets of conditions. Give one, and the others as at=.")
+        asked = asked_or_tested(model, self.tested_data, at)
+        base, *stresses = (row for row in (*usual.rows, *asked.rows) if row is not None)
+        rows = [base.from_fields(base.fields, {LIFE_MATRIX: base[LIFE_MATRIX] - row[LIFE_MATRIX]}) for row in stresses]
+        answers = [self.bounds(Contrast(), np.zeros(1), request, row) for row in rows]
+        frame = self.tabulate(Answer.joined(answers), asked.index())
+        frame.attrs["use"] = usual.labels[0]
+        return frame
+
+
+class RegressionQuestions(LifeQuestions, Accelerated):
+    """For a life that depends on covariates. Questions about life take the conditions as `at=`."""
+
+    unlisted = "steady_data tested_levels stress_plots"
 
     @property
     def steady_data(self) -> LifeData:
@@ -58,7 +89,7 @@ class RegressionQuestions(LifeQuestions):
     @float64
     def plot_stress(
         self,
-        ax: Any = None,
+        ax: Axes | None = None,
         *,
         stress: str | None = None,
         at: Any = None,
@@ -66,7 +97,7 @@ class RegressionQuestions(LifeQuestions):
         level: float | None = 0.95,
         method: str | None = None,
         seed: int = 0,
-    ) -> Any:
+    ) -> Axes:
         """Draw life against a stress, with the data and a line for each B-life, and return the axes.
 
         Args:
@@ -77,8 +108,8 @@ class RegressionQuestions(LifeQuestions):
         """
         from reliajax.life.plots.stress import plot_stress
 
-        if self.kind == "fleet":
-            raise ValueError("Each group has a relation of its own. Plot one, as in fleet[name].plot_stress().")
+        if isinstance(self, Fleet):
+            raise ValueError(Refusal.ONE_GROUP_ONLY)
         return plot_stress(self, ax, stress, at, percent, level=level, method=method, seed=seed)
 
     def stress_plots(self, band: dict[str, Any], at: Any) -> list[Plot]:
@@ -92,32 +123,11 @@ class RegressionQuestions(LifeQuestions):
             plots.append(Plot(f"Life against {stress}. Beyond the tested range, the lines rest on the formula.", draw))
         return plots
 
-    def simulate(self, *, seed: int = 0, design: Any = None) -> Any:
+    def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
         """New data at the same conditions, with the columns that the formulas read."""
         data = super().simulate(seed=seed, design=design)
         data.columns = {name: column for name, column in data.columns.items() if name in self.data.columns}
         return data
-
-    @question()
-    def acceleration_factor(self, request: Request, *, use: Any, at: Any = None) -> Any:
-        """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
-        model: Any = self.problem.model
-        if model.terms is None or not model.covariates:
-            raise ValueError("No covariate acts on the life, so nothing accelerates it. Give the model a formula=.")
-        if model.shape_terms and not model.shape_terms.intercepts.sum() == len(model.shape_terms.columns) == 1:
-            raise ValueError(
-                "The shape changes with the conditions, so no one factor multiplies every life. Compare b_life at each."
-            )
-        usual = conditions_of(model, use, "use")
-        if len(usual.rows) != 1:
-            raise ValueError(f"use gives {len(usual.rows)} sets of conditions. Give one, and the others as at=.")
-        asked = asked_or_tested(model, self.tested_data, at)
-        base, *stresses = (row for row in (*usual.rows, *asked.rows) if row is not None)
-        rows = [base.from_fields(base.fields, {LIFE_MATRIX: base[LIFE_MATRIX] - row[LIFE_MATRIX]}) for row in stresses]
-        answers = [self.bounds(Contrast(), np.zeros(1), request, row) for row in rows]
-        frame = self.tabulate(Answer.joined(answers), asked.index())
-        frame.attrs["use"] = usual.labels[0]
-        return frame
 
 
 class ShareQuestions(RegressionQuestions):
@@ -126,7 +136,7 @@ class ShareQuestions(RegressionQuestions):
     defective_share_of = DefectiveOdds()
 
     @question()
-    def defective_share(self, request: Request, *, at: Any = None) -> Any:
+    def defective_share(self, request: Request, *, at: Any = None) -> "DataFrame":
         """p at each set of conditions, by default the tested ones."""
         asked = asked_or_tested(self.problem.model, self.bound_data, at)
         answers = [self.bounds(DefectiveOdds(), np.zeros(1), request, row) for row in asked.rows]

@@ -17,8 +17,8 @@ from reliajax.inference.solver.maximum import Maximum
 from reliajax.repairable import plots, verdict
 from reliajax.results.content import Plot, Section
 from reliajax.results.display import rounded
+from reliajax.results.draws import Draws
 from reliajax.results.fit import Fit
-from reliajax.results.result import Draws
 from .effect import NEW, OLD, RepairEffect, effect_of
 from .gaps import GAP, SHARE
 from .paths import Paths

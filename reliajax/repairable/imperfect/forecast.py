@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.inference.intervals.request import Answer, Request
+from reliajax.inference.intervals.request import Request
 from reliajax.inference.intervals.simulation import check_size
-from reliajax.repairable.forecast import forecast_index, in_service
-from reliajax.results.answers import frame_of
-from reliajax.results.prediction import prediction_bounds
-from reliajax.results.result import Draws, Result
+from reliajax.repairable.forecast import InService
+from reliajax.results.draws import Plausible
+from reliajax.results.prediction import Futures
 from .gaps import GAP, PAST
 from .means import limit_for, most_repairs, paths_for, thinned
 from .paths import Paths, Systems
@@ -22,7 +21,7 @@ _DRAWS_OF_A_MEDIAN = 255
 _FEWEST_CASES = 32
 
 
-class InService(NamedTuple):
+class LastKnown(NamedTuple):
     """Systems as they were last known. One whose history is not known was last known when new."""
 
     now: Array
@@ -36,16 +35,16 @@ class InService(NamedTuple):
         return Systems(np.repeat(draws, len(self.now)), np.tile(self.known, len(draws)), virtual.ravel())
 
 
-def _systems(result: Result, now: Array, has_history: bool) -> InService:
+def _systems(result: Plausible, now: Array, has_history: bool) -> LastKnown:
     if not has_history:
-        return InService(now, np.zeros(len(now)), np.zeros((len(now), 1)), np.zeros(len(now)))
+        return LastKnown(now, np.zeros(len(now)), np.zeros((len(now), 1)), np.zeros(len(now)))
     data, bound = result.data, result.bound_data
     ends = np.flatnonzero(~data.event & (data.count > 0))
     ends = ends[np.argsort(data.fields["system"][ends])]
-    return InService(now, now, bound[PAST][ends], bound[GAP][ends])
+    return LastKnown(now, now, bound[PAST][ends], bound[GAP][ends])
 
 
-def _expected(paths: Paths, systems: InService, ages: Array, repairs: float, rng: np.random.Generator) -> Array:
+def _expected(paths: Paths, systems: LastKnown, ages: Array, repairs: float, rng: np.random.Generator) -> Array:
     """By draw, system and horizon. `ages` has each system's age now, and then at each horizon."""
     copies = len(paths.z)
     cases, each = systems.at(paths, np.arange(copies)), paths_for(copies * len(ages), repairs)
@@ -74,8 +73,9 @@ def _futures(paths: Paths, cases: Systems, ages: Array, count: Array, limit: int
     return counts
 
 
-def forecast_frame(result: Result, draws: Draws, horizons: Array, ages: Any, by_system: bool, request: Request) -> Any:
-    names, now, count = in_service(result.data, ages)
+def futures_of(horizons: Array, ages: Any, by_system: bool, request: Request, result: Plausible) -> Futures:
+    """The counts are the total's at each horizon or, if `by_system`, each single system's."""
+    (now, count, _), draws = InService.of(result.data, ages)[1], result.draws
     systems, count = _systems(result, now, ages is None), np.ones(len(now)) if by_system else count
     marks, rng = now[:, None] + np.r_[0.0, horizons], np.random.default_rng([request.seed, 2])
 
@@ -86,7 +86,7 @@ def forecast_frame(result: Result, draws: Draws, horizons: Array, ages: Any, by_
         """From a figure by draw, system and horizon, a row for each draw."""
         return figures.swapaxes(1, 2).reshape(len(figures), -1) if by_system else figures.sum(axis=1)
 
-    typical = paths_at((result.typical if draws.best is None else draws.best)[None])
+    typical = paths_at(result.typical[None])
     repairs = most_repairs(typical, systems.at(typical, np.zeros(1, int)), marks, rng)
     if draws.best is None:
         z = thinned(draws.z, int(np.clip(_GAPS_AT_ONCE // len(now), 15, _DRAWS_OF_A_MEDIAN)))
@@ -103,9 +103,4 @@ def forecast_frame(result: Result, draws: Draws, horizons: Array, ages: Any, by_
         own = np.tile(marks, (len(some), 1)), np.tile(count, len(some))
         counts = _futures(paths, systems.at(paths, some), *own, limit_for(repairs), rng)
         parts.append(gathered(counts.reshape(len(some), len(now), -1)))
-    bounds = prediction_bounds(np.concatenate(parts), request.level, request.side)
-    detail = f"{total:,} futures simulated from {draws.detail}"
-    if np.isinf(bounds[1]).any() and request.side != "lower":
-        detail += f". An infinite bound means over {limit_for(repairs):,} repairs of one system"
-    answer = Answer(estimate, *bounds, request._replace(method="prediction"), detail)  # type: ignore[call-arg]
-    return frame_of(answer, forecast_index(horizons, names if by_system else None))
+    return Futures.of(estimate, np.concatenate(parts), estimate, request)

@@ -4,7 +4,8 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.inference.intervals.request import Answer, Request
-from reliajax.results.result import Draws, Result
+from reliajax.results.draws import Draws
+from reliajax.results.result import Result
 from .paths import Paths, Systems
 
 _PRIMES = np.array([3, 7, 13, 31, 61, 127, 251, 509, 1021, 2039, 4093])

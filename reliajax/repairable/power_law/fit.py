@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.inference.intervals.request import METHODS, Answer, Request
 from reliajax.inference.intervals.targets import Quantity
+from reliajax.plotting import Axes
 from reliajax.repairable import plots
 from reliajax.repairable.fit import ProcessFit
 from reliajax.repairable.forecast import Predictive
@@ -17,9 +18,13 @@ from reliajax.results.content import Plot
 from reliajax.results.display import TestResult
 from reliajax.results.result import question
 from . import checks, exact, forecast
+from .growth.questions import GrowthQuestions
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
-class PowerLawFit(ProcessFit):
+class PowerLawFit(GrowthQuestions, ProcessFit):
     """A fit of `rj.PowerLaw()`. The shape and the intensity also have method="exact", as "auto" may choose."""
 
     methods = (*METHODS, "exact")
@@ -58,10 +63,10 @@ class PowerLawFit(ProcessFit):
             estimate, estimate * exact.intensity_factors(repairs, at_failure, request.tails), request, detail
         )
 
-    def predictive(self, request: Request) -> Predictive:
+    def own_predictive(self, request: Request) -> Predictive:
         if request.method != "auto":
-            return super().predictive(request)
-        return forecast.predictive(self.data, self.params, self.fixed, self.se["shape"] / self.params["shape"])
+            return super().own_predictive(request)
+        return forecast.predictive(self.data, self.params, self.fixed)
 
     @property
     def unbiased_shape(self) -> float:
@@ -72,7 +77,7 @@ class PowerLawFit(ProcessFit):
         return (number - 1) / total
 
     @question(METHODS)
-    def crow_amsaa(self, request: Request) -> Any:
+    def crow_amsaa(self, request: Request) -> "DataFrame":
         """The fit as M(t) = λ·t^β, with a row for the unbiased β where there is one."""
         import pandas as pd
 
@@ -96,7 +101,7 @@ class PowerLawFit(ProcessFit):
         """Whether the systems share one shape, each with its own scale."""
         return checks.common_shape(self.data)
 
-    def plot_duane(self, ax: Any = None, *, level: float = 0.95, method: str = "profile") -> Any:
+    def plot_duane(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile") -> Axes:
         """The cumulative MTBF on log-log axes, where a power law is a straight line."""
         return plots.duane(self, ax, level, method)
 

@@ -13,7 +13,7 @@ from reliajax.arrays import Array
 from reliajax.repairable.data import windows
 from reliajax.repairable.data.recurrent_data import RecurrentData
 from reliajax.repairable.data.windows import Windows
-from reliajax.repairable.forecast import LogMeans, Predictive
+from reliajax.repairable.forecast import InService, LogMeans, Predictive
 
 _NODES = 161
 _NEGLIGIBLE = 20.0  # a fall in the log-likelihood
@@ -22,7 +22,8 @@ _NEGLIGIBLE = 20.0  # a fall in the log-likelihood
 def _log_means(shape: Array, log_rate: Array) -> LogMeans:
     """For M = λ·t^shape, at each shape with its log λ."""
 
-    def log_means(now: Array, horizon: float) -> Array:
+    def log_means(systems: InService, horizon: float) -> Array:
+        now = systems.now
         with np.errstate(divide="ignore"):
             return (
                 Windows(np.log(now + horizon)[:, None], np.log1p(horizon / now)[:, None], 1).log_each(shape) + log_rate
@@ -31,7 +32,7 @@ def _log_means(shape: Array, log_rate: Array) -> LogMeans:
     return log_means
 
 
-def predictive(data: RecurrentData, params: dict[str, float], fixed: Mapping[str, Any], log_se: float) -> Predictive:
+def predictive(data: RecurrentData, params: dict[str, float], fixed: Mapping[str, Any]) -> Predictive:
     watched, total = Windows.of(*windows.watched(data)), data.failures()
     counted = Windows.of(*windows.merged(data.entry, data.time, data.repairs)) if data.grouped else None
     log_ages = data.repairs @ np.log(np.where(data.repairs > 0, data.time, 1.0))
@@ -51,7 +52,7 @@ def predictive(data: RecurrentData, params: dict[str, float], fixed: Mapping[str
     nodes = np.array([centre])
     if "shape" not in fixed:
         floor, ends = at(centre)[0] - _NEGLIGIBLE, []
-        for step in (-5 * min(log_se, 0.2), 5 * min(log_se, 0.2)):
+        for step in np.array([-5, 5]) * min(total**-0.5, 0.2):
             while abs(step) < 12 and at(centre + step)[0] > floor:
                 step *= 1.3
             ends.append(centre + step)

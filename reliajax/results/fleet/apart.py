@@ -1,46 +1,33 @@
 """A fleet of a model that `fits_apart`: what gets compiled depends on each group's data, so there are no batches."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from reliajax.arrays import Array, float64
+from reliajax.arrays import Array
 from reliajax.errors import DataError, FitError
 from reliajax.inference.intervals.profile import roots_at
+from reliajax.inference.intervals.request import Request
 from reliajax.inference.likelihood.model import Model
-from reliajax.inference.likelihood.prepare import prepare_padded
-from reliajax.inference.sampling.run import Sampling
-from reliajax.inference.solver.groups import Groups
+from reliajax.inference.solver.groups import RowRuns
 from reliajax.results.fit import Fit, fit_model
-from reliajax.results.posterior.posterior import posterior_of
-from reliajax.results.result import Result
+from reliajax.results.posterior.posterior import Posterior, sample_model
+from reliajax.results.result import Result, question
+from reliajax.results.saving.document import Content
 from reliajax.tables.rows import Rows
-from .fleet import Fleet
-from .keys import read_groups
+from .in_turn import in_turn, index_with, one_frame
 from .progress import Progress
-from .screen import check_fdr, screened
+from .screen import Screened
+from .separate import Grouped, Recipe, SeparateFleet
 
-_ENDS = ["estimate", "lower", "upper"]
-
-
-def _result(model: Model, data: Rows, fixed: Any, start: Any, sampling: Sampling | None) -> Any:
-    try:
-        data = model.read(data)
-        if sampling is None:
-            return fit_model(model, data, fixed, start=start)
-        bound, arrays = model.bind(data)
-        return posterior_of(model, data, arrays, *prepare_padded(bound, arrays, fixed), sampling)
-    except (DataError, FitError) as error:
-        return error
+# From a group's place and data, its posterior as it was saved.
+Restore = Callable[[int, Rows], Posterior | None]
 
 
-def _row(result: Any) -> dict[str, Any]:
-    if isinstance(result, Exception):
-        return {"status": "no_maximum" if isinstance(result, FitError) else "bad_data", "reason": str(result)}
-    if result.kind == "posterior":
+def _row(result: Fit | Posterior) -> dict[str, Any]:
+    if isinstance(result, Posterior):
         status, reason = "doubtful" if result.doubts else "nuts", " ".join(map(str, result.doubts))
         return result.params | {"ess": result.effective.min().round(), "status": status, "reason": reason}
     errors = {f"se_{name}": se for name, se in result.se.items()}
@@ -48,122 +35,131 @@ def _row(result: Any) -> dict[str, Any]:
 
 
 def each_apart(
-    model: Model,
-    source: Any,
-    keys: tuple[str, ...],
-    fixed: Mapping[str, Any] | None,
-    start: Mapping[str, Any] | None = None,
-    sampling: Sampling | None = None,
-    *,
-    progress: bool | None = None,
-) -> tuple[Any, Rows, list[Rows], list[Any]]:
-    """The table, the whole data, and for each group its data and its result or error."""
-    if hasattr(source, "__dask_graph__"):
-        raise ValueError(f"{model.name} fits one group at a time, and not on a cluster. Give it frame.compute().")
-    data, coded = read_groups(model, source, keys)
-    if coded is None:
+    model: Model, grouped: Grouped, recipe: Recipe, progress: bool | None = None, restore: Restore | None = None
+) -> tuple[pd.DataFrame, list[Rows], dict[int, Fit | Posterior]]:
+    """The table, each group's data, and by place the results of those that have one."""
+    if grouped.coded is None:
         raise DataError("Say which column names the data sets, with by=.")
-    (codes, names), results = coded, list[Any]()
-    groups, places = Groups.by_code(data, codes), np.arange(len(data))
+    data, (codes, names), unfitted = grouped.data, grouped.coded, set[int]()
+    runs, places = RowRuns.by_code(data, codes), np.arange(len(data))
     bad = data.faults.by_group(codes.__getitem__) if data.faults else {}
-    parts = [data.part(places[groups.rows(at)]) for at in range(len(names))]
+    parts = [data.part(places[runs.rows(at)]) for at in range(len(names))]
+
+    def result(at: int) -> Fit | Posterior:
+        advance(1)
+        if at in bad:
+            raise DataError(bad[at])
+        try:
+            if recipe.sampling is None:
+                return fit_model(model, model.read(parts[at]), recipe.fixed, start=recipe.start)
+            own = model.read(parts[at])
+            return (restore and restore(at, own)) or sample_model(model, own, recipe.fixed, recipe.sampling)
+        except FitError:
+            unfitted.add(at)
+            raise
+
     with Progress(len(names), progress) as advance:
-        for at, part in enumerate(parts):
-            results.append(DataError(bad[at]) if at in bad else _result(model, part, fixed, start, sampling))
-            advance(1)
-    table, last = pd.DataFrame(map(_row, results), names), ["ess" if sampling else "loglik", "status", "reason"]
+        results, reasons = in_turn(names, result)
+    rows = {
+        at: {"status": "no_maximum" if at in unfitted else "bad_data", "reason": why} for at, why in reasons.items()
+    }
+    table = pd.DataFrame([rows.get(at) or _row(results[at]) for at in range(len(names))], names)
+    last = ["ess" if recipe.sampling else "loglik", "status", "reason"]
     columns = sorted((name for name in table if name not in last), key=lambda name: name.startswith("se_"))
-    return table.reindex(columns=columns + last), data, parts, results
+    return table.reindex(columns=columns + last), parts, results
 
 
-class ApartFleet(Fleet):
+def _error(row: pd.Series, lead: str = "") -> Exception:
+    return (FitError if row["status"] == "no_maximum" else DataError)(lead + row["reason"])
+
+
+class ApartFleet(SeparateFleet):
     """Each group has a fit or a posterior of its own, which answers for it, with its own default bounds."""
 
-    asks_apart = True
+    inference = "posterior"
 
-    @classmethod
-    def of(cls, model: Model, table: Any, data: Rows, parts: list[Rows], results: list[Any]) -> Any:
-        found = [each for each in results if isinstance(each, Result)]
-        if not found:
-            raise type(results[0])(f"No group could be fitted. Of the first: {results[0]}")
-        one = max(found, key=lambda each: len(each.params))
-        fleet: Any = cls.for_model(one.problem, one.bound_data)(
-            model,
-            data,
-            one.bound_data,
-            one.problem,
-            one.inputs,
-            table,
-            None,  # type: ignore[arg-type]
-        )
-        fleet.centre, fleet.inference, fleet._parts, fleet._results = one.centre, one.kind, parts, results
-        return fleet
-
-    _parts: list[Rows]
-    _results: list[Any]
-    unlisted = "of"
+    def __init__(
+        self, one: Result, grouped: Grouped, recipe: Recipe, table: pd.DataFrame, parts: list[Rows], results: Any
+    ) -> None:
+        super().__init__(one.stated_model, grouped.data, one.bound_data, one.problem, one.inputs)
+        self.table, self.group_index, self.centre, self.recipe = table, table.index, one.centre, recipe
+        self.grouped, self._parts, self._results = grouped.kept, parts, results
 
     @property
     def title(self) -> str:
         # An equation holds what was learnt from one group's data.
         return self.stated_model.name
 
-    def __getitem__(self, name: Any) -> Any:
-        """One group's own result."""
-        if isinstance(result := self._results[self.place_of(name)], Exception):
-            raise type(result)(str(result))
-        return result
+    def saved(self) -> Content:
+        # Chains part ways after the least change of rounding, so their draws are kept.
+        drawn = {str(at): each.saved().parts for at, each in self._results.items() if self.recipe.sampling}
+        kept = {at: {key: parts[key] for key in ("draws", "nodes") if key in parts} for at, parts in drawn.items()}
+        return super().saved().with_parts(3, drawn=kept)
+
+    def own(self, at: int) -> Any:
+        if at not in self._results:
+            raise _error(self.table.iloc[at])
+        return self._results[at]
 
     def of_own_data(self, figure: Callable[[Any], float]) -> Array:
         return np.array([[figure(part)] for part in self._parts])
 
-    def group_by_group(self, ask: Callable[[Any], Any], *, by_value: bool = False) -> Any:
-        """As any fleet lays out an answer: with one value a group, only the groups are in the index."""
-        frames, reasons = self.each_answer(ask)
-        first = max(frames.values(), key=len)
-        own = [frames.get(at, first[:0]).reindex(first.index.unique()) for at in range(len(self))]
-        whole = self.by_group({end: np.concatenate([each[end] for each in own]) for end in _ENDS}, own[0].index)
-        whole = whole if by_value or len(own[0]) > 1 else whole.set_axis(self.group_index)
-        whole.columns.name = " or ".join(dict.fromkeys(each.columns.name or "" for each in frames.values()))
-        whole.attrs = first.attrs | {"reasons": reasons}
-        return whole
+    def asks_apart(self, is_apart: bool) -> bool:
+        return True
 
-    def interval(
-        self, name: str, *, level: float = 0.95, side: str = "both", method: str = "auto", seed: int = 0
-    ) -> Any:
+    def group_by_group(self, ask: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
+        return one_frame(self.group_index, lambda at: ask(self.own(at)), is_tidy=True)
+
+    def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
+        return request
+
+    @question(apart=False)
+    def interval(self, request: Request, name: str) -> pd.DataFrame:
         """A parameter, with its bounds in each group, as a frame."""
 
-        def ask(each: Any) -> Any:
+        def ask(each: Result) -> pd.DataFrame:
             if name in self.labels and name not in each.params:
                 raise FitError(f"The model of this group has no {name}.")
-            return each.estimate(name, level=level, side=side, method=method, seed=seed)
+            return each.estimate(name, **request.options)
 
         return self.group_by_group(ask)
 
-    def summary(self, *, level: float = 0.95, side: str = "both", method: str = "auto", seed: int = 0) -> Any:
+    @question(apart=False)
+    def summary(self, request: Request) -> pd.DataFrame:
         """A frame with a row for each group and free parameter: estimate, lower and upper."""
 
-        def ask(each: Any) -> Any:
-            rows = [
-                each.estimate(name, level=level, side=side, method=method, seed=seed) for name in each.problem.labels
-            ]
+        def ask(each: Result) -> pd.DataFrame:
+            rows = [each.estimate(name, **request.options) for name in each.problem.labels]
             return pd.concat(rows).rename_axis("parameter")
 
-        return self.group_by_group(ask, by_value=True)
+        frame, labels = self.group_by_group(ask), pd.Index(self.problem.labels, name="parameter")
+        return frame if labels[1:].size else frame.set_axis(index_with(frame.index, labels.repeat(len(frame))))
 
-    @float64
-    def screen(self, *, fdr: float = 0.05, **goal: Any) -> Any:
-        """Flag the groups that are worse than a goal, as any fleet of fits does."""
-        check_fdr(fdr)
-        if self.inference != Fit.kind:
-            raise ValueError("A screen tests fits. Use rj.fit, or compare each group's bounds with the goal.")
-        figures, words = np.full((len(self), 2), np.nan), self.goal_of(**goal).words
-        for at, fit in enumerate(self._results):
-            if isinstance(fit, Fit):
-                wanted = fit.goal_of(**goal)
-                what, arguments = wanted.what, np.array([wanted.argument])
-                target = fit.target(what) if isinstance(what, str) else fit.derived(what, arguments, wanted.at)
-                [root] = roots_at(fit.maximum.columns, target, np.array([wanted.psi]))
-                chance = getattr(fit, "chance_below", ndtr)(-root if wanted.low_is_bad else root)
-                figures[at] = wanted.shown(target.natural(target.centre))[0], chance
-        return screened(self.group_index, figures[:, 0], figures[:, 1], fdr, words)
+
+class ApartFits(ApartFleet, Screened):
+    """A fit for each group, which answers for it."""
+
+    inference = Screened.inference
+
+    def tested(self, goal: dict[str, Any]) -> tuple[Array, Array]:
+        def test(at: int) -> tuple[float, float]:
+            wanted = (fit := self.own(at)).goal_of(**goal)
+            what, arguments = wanted.what, np.array([wanted.argument])
+            target = fit.target(what) if isinstance(what, str) else fit.derived(what, arguments, wanted.at)
+            [root] = roots_at(fit.maximum.columns, target, np.array([wanted.psi]))
+            return wanted.shown(target.natural(target.centre))[0], fit.chance_below(
+                -root if wanted.low_is_bad else root
+            )
+
+        found = in_turn(self.group_index, test)[0]
+        estimate, pvalue = np.array([found.get(at, (np.nan, np.nan)) for at in range(len(self))]).T
+        return estimate, pvalue
+
+
+def apart_fleet(model: Model, grouped: Grouped, recipe: Recipe, restore: Restore | None = None) -> ApartFleet:
+    table, parts, results = each_apart(model, grouped, recipe, None, restore)
+    if not results:
+        raise _error(table.iloc[0], "No group could be fitted. Of the first: ")
+    one = max(results.values(), key=lambda each: len(each.params))
+    kind = (ApartFleet if recipe.sampling else ApartFits).for_model(one.problem, one.bound_data)
+    return kind(one, grouped.kept(), recipe, table, parts, results)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from reliajax.results.display import Display
-from .fits import FitFleet
 from .fleet import Fleet
+from .screen import Screened
 
 _SHOWN = 12
 
@@ -40,7 +40,7 @@ def compare_fleets(fleets: Any, names: list[str], b_life: Any, at: Any, level: f
         raise ValueError("A fleet compares only with fleets of the same groups. For one group, compare fleet[name].")
     figures, notes = dict[tuple[str, str], Any](), []
     for name, fleet in zip(names, fleets, strict=True):
-        options = {"level": level} | ({"method": method} if isinstance(fleet, FitFleet) else {})
+        options = {"level": level} | ({"method": method} if isinstance(fleet, Screened) else {})
         own = {label: fleet.interval(label, **options) for label in fleet.problem.labels}
         for percent in () if b_life is None else np.atleast_1d(b_life):
             own[f"B{percent:g} life"] = fleet.b_life(percent, at=at, **options)

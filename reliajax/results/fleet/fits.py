@@ -2,37 +2,33 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
-from reliajax.arrays import Array, float64
+from reliajax.arrays import Array, PyTree
 from reliajax.checks import check_choice
-from reliajax.errors import FitError
 from reliajax.inference.intervals import methods
 from reliajax.inference.intervals.profile import roots_at
 from reliajax.inference.intervals.request import METHODS, Answer, Request
 from reliajax.inference.intervals.ridge import standard_errors
-from reliajax.inference.intervals.targets import Coordinate, Derived, Quantity, Target, function_target
+from reliajax.inference.intervals.targets import Coordinate, Derived, Function, Quantity, Target, function_target
 from reliajax.inference.likelihood.model import Params
 from reliajax.inference.likelihood.problem import Inputs
-from reliajax.inference.sampling.importance import sample_sets
-from reliajax.inference.sampling.priors import prepare_density
 from reliajax.inference.solver.maxima import Maxima
 from reliajax.inference.solver.maximum import Maximum
-from reliajax.results.fit import fit_model
+from reliajax.results.draws import DRAWS, Draws, about_estimate, from_likelihoods
+from reliajax.results.fit import Fit, fit_model
 from reliajax.results.result import no_such_parameter
 from reliajax.tables.rows import Rows
-from .fleet import Fleet, GroupDraws
-from .screen import screened
+from .in_turn import in_turn
+from .screen import Screened
+from .separate import BatchedFleet, SlabDraws
 from .slab import Slab
 from .unfailed import bounds_without_failures
 
 TargetOf = Callable[[Maxima], Target]
-# A forecast draws from the likelihood. Only enough of the priors is kept to make that a distribution.
-PRIOR_POWER = 0.1
 _FEW_GROUPS = 300
 
 
@@ -64,16 +60,31 @@ def _roots(target_of: TargetOf, psi: float, slab: Slab) -> Array:
     return figures
 
 
-def _likely(draws: int, seed: int, slab: Slab) -> tuple[Array, Array]:
-    density, given = prepare_density(slab.problem, slab.sets.one(0), None)
-    return sample_sets(replace(density, prior_power=PRIOR_POWER), given.stated, slab.sets, draws, seed).z, slab.z
+def _drawn(total: int, request: Request, slab: Slab) -> tuple[Array, Array]:
+    """Each group's draws, as its own fit makes them. With no maximum, only its likelihood can give any."""
+    z, split = np.full((len(slab.z), total, slab.problem.size), np.nan), slab.split
+    kind = Fit.for_model(slab.problem, split.first)
+    follows = slab.problem.model.row_wise and kind.draws_from_likelihood
+    if request.method == "auto" and kind.draws_from_likelihood and len(which := np.flatnonzero(follows | ~slab.found)):
+        z[which] = from_likelihoods(slab.problem, slab.sets.only(which), kind.weigh, total, request.seed)
+
+    def draw(at: int) -> Array:
+        group, top = int(slab.groups[at]), Maximum(slab.problem, slab.sets.one(at), slab.z[at])
+        fit = kind(split.stated, split.own(group), split.groups.one(group), top)
+        return np.resize((about_estimate(fit, request) if follows else fit.parameter_draws(request)).z, z.shape[1:])
+
+    left = np.flatnonzero(slab.found & np.isnan(z).any(axis=(1, 2))).tolist()
+    for at, own in in_turn(split.names[slab.groups], draw, left)[0].items():
+        z[at] = own
+    return z, slab.z
 
 
 def _like(model: Derived, inputs: Inputs | None, tops: Maxima) -> Target:
     """A user's function, on the scale that suited one group unless it fails for another."""
     target = Derived(tops, model.quantity, model.arguments, inputs)
     if np.isnan(target.centre).any():
-        target = Derived(tops, type(model.quantity)(model.quantity.function), model.arguments, inputs)  # type: ignore[attr-defined,call-arg]
+        assert isinstance(model.quantity, Function)
+        target = Derived(tops, Function(model.quantity.function), model.arguments, inputs)
     else:
         target.limits = model.limits
     changes = (standard_errors(model.tops, model) > 0) | model.unresolved
@@ -81,16 +92,15 @@ def _like(model: Derived, inputs: Inputs | None, tops: Maxima) -> Target:
     return target
 
 
-class FitFleet(Fleet):
+class FitFleet(BatchedFleet, Screened):
     """A fit for each group. `rj.fit(model, data, by=...)` makes it, and its table is that of `rj.fit_many`.
 
     Its default bounds are those of r*. The methods "bootstrap" and "calibrated" take the groups one at a time.
     """
 
-    inference = "maximum likelihood"
     unlisted = "target_of"
 
-    def own_result(self, data: Any) -> Any:
+    def own_result(self, data: PyTree) -> Fit:
         return fit_model(self.stated_model, data, self.fixed, start=self.inputs.start)
 
     def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
@@ -113,31 +123,28 @@ class FitFleet(Fleet):
     def _function_target_of(self, function: Callable[[Params], Array]) -> tuple[TargetOf, int]:
         top = Maximum(self.problem, self.inputs, self.centre)
         model = function_target(top, function, self.problem.split(top.values))
-        shared = self.inputs._replace(data=None, keep=None) if model.inputs.data is None else None  # type: ignore[union-attr]
+        shared = self.inputs._replace(data=None, keep=None) if model.inputs and model.inputs.data is None else None
         return functools.partial(_like, model, shared), len(model.centre)
 
     def _answer(self, target_of: TargetOf | None, each: int, request: Request, ask: Callable[[Any], Answer]) -> Answer:
         """`ask` gives the same answer from one group's own fit, which is needed where there is no target."""
         check_choice("method", request.method, METHODS)
-        figures, said = np.full((len(self), 3, each), np.nan), []
+        figures, said = np.full((len(self), 3, each), np.nan), list[Answer]()
         if target_of is None or request.method in ("bootstrap", "calibrated"):
-            for at in np.flatnonzero(self.table["loglik"].notna() & (self.table["reason"] == "")).tolist():
-                try:
-                    said.append(ask(self.own_result(self.slabs.own(at))))
-                    figures[at] = said[-1][:3]
-                except FitError:
-                    continue
+            fitted = np.flatnonzero(self.table["loglik"].notna() & (self.table["reason"] == "")).tolist()
+            for at, own in in_turn(self.group_index, lambda at: ask(self.own(at)), fitted)[0].items():
+                figures[at], said = own[:3], said or [own]
         else:
             request = request._replace(method="r*" if request.method == "auto" else request.method)
             for groups, (part, answer) in self.slabs.each(functools.partial(_bounds, target_of, each, request)):
-                figures[groups], said = part, said + [answer] * bool(answer)
+                figures[groups], said = part, said or ([answer] if answer else [])
         detail = said[0].detail if said else "no group has a maximum"
         unfitted = np.isnan(figures[:, 0]).all(axis=1)
         if bounded := int((unfitted & ~np.isnan(figures[:, 1]).all(axis=1)).sum()):
             detail += f". Groups with no failures and so an exact one-sided bound: {bounded:,}"
         if unfitted.any():
             detail += f". Groups with no estimate, for a reason in the fleet's table: {unfitted.sum():,}"
-        return Answer(*figures.transpose(1, 0, 2), said[0].request if said else request, detail)  # type: ignore[call-arg]
+        return Answer.of(figures.swapaxes(0, 1), said[0].request if said else request, detail)
 
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Rows | None = None) -> Answer:
         jumps = quantity.jumps(self.problem, self.inputs_for(quantity, at))
@@ -153,29 +160,19 @@ class FitFleet(Fleet):
         target_of, each = self._function_target_of(function)
         return self._answer(target_of, each, request, lambda fit: fit.function_bounds(function, request))
 
-    def group_draws(self, request: Request) -> tuple[GroupDraws, str]:
+    def slab_draws(self, request: Request) -> tuple[SlabDraws, Draws]:
         if request.method == "plug-in" or self.problem.size == 0:
-            return (lambda slab: (slab.z[:, None], slab.z)), "the parameters taken as known"
-        draws = 4096 if len(self) <= _FEW_GROUPS else 512
-        return functools.partial(_likely, draws, request.seed), f"{draws:,} draws from each group's likelihood"
+            known = Draws(None, None, "plug-in", "the parameters taken as known")
+            return (lambda slab: (slab.z[:, None], slab.z)), known
+        total, method = DRAWS if len(self) <= _FEW_GROUPS else DRAWS // 8, request.method
+        if method == "auto":
+            method = "likelihood" if self.problem.model.row_wise and self.draws_from_likelihood else "bootstrap"
+        source = "normal approximation" if method == "wald" else method
+        how = Draws(None, None, method, f"{total:,} draws from each group's {source}")
+        return functools.partial(_drawn, total, request), how
 
-    @float64
-    def screen(self, *, fdr: float = 0.05, **goal: Any) -> Any:
-        """Flag the groups that are worse than a goal or, with none given, that are wearing out.
-
-        Args:
-            fdr: the false discovery rate: on average, at most this share of the flags are false.
-            goal: for life, `b_life=500` (with `percent=10`), or `reliability=0.9, time=500`, and `at=` with a
-                formula. For repairs, `mtbf=100` (with `time=`). For any model, `above={"rate": 2}` or `below=`
-                flags a parameter that is on that side.
-
-        Returns:
-            A frame with each group's estimate, one-sided pvalue, qvalue and whether it is flagged.
-        """
-        if not 0 < fdr < 1:
-            raise ValueError(f"fdr is {fdr}. Give a share between 0 and 1, such as 0.05.")
+    def tested(self, goal: dict[str, Any]) -> tuple[Array, Array]:
         wanted = self.goal_of(**goal)
         target_of = self.target_of(wanted.what, np.array([wanted.argument]), wanted.at)
         estimate, root = self.gathered(functools.partial(_roots, target_of, wanted.psi)).T
-        pvalue = ndtr(-root if wanted.low_is_bad else root)
-        return screened(self.group_index, wanted.shown(estimate), pvalue, fdr, wanted.words)
+        return wanted.shown(estimate), ndtr(-root if wanted.low_is_bad else root)

@@ -1,34 +1,36 @@
 """Forecasts for every group of a fleet, and for their total.
 
-A subject gives the events expected at each draw of a group's parameters. The counts are then drawn here.
+A few groups each get the very forecast that they would alone. Many go in batches: a subject gives the events expected
+at each draw of a group's parameters, and the counts are drawn here.
 """
 
 import functools
-import hashlib
+import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-import pandas as pd
 
 from reliajax.arrays import Array
-from reliajax.inference.intervals.request import Request
+from reliajax.errors import DataError
+from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.solver.chunks import OverSets
-from reliajax.names import Listed
-from reliajax.results.prediction import NAMES, prediction_bounds
-from .fleet import Fleet, GroupDraws
+from reliajax.results.display import group_name
+from reliajax.results.draws import Plausible
+from reliajax.results.prediction import Futures, prediction_bounds
+from .separate import BatchedFleet, SlabDraws
 from .slab import Slab
 
+_FEW_GROUPS = 8
 _CELLS, _MOST_CELLS_IN_ALL = 4_000_000, 10_000_000
 _FEWEST_FUTURES, _MOST_FUTURES = 512, 16_384
 
 
 class Prospect(NamedTuple):
-    """What a subject knows of the events to come."""
+    """What a subject knows of the events to come, for a batch."""
 
-    periods: int
     # From a group's data: columns about what is at risk, each no longer than the data, and 0 where they are padded.
     at_risk: Callable[[Any], Array]
     # (problem, inputs, z, those columns, *common): the events expected by the end of each period, for each row of z.
@@ -36,22 +38,29 @@ class Prospect(NamedTuple):
     expected: Callable[..., Array]
     common: tuple[Array, ...]
     most: Callable[[Array], Array] | None  # from the columns, how many events there can be; None for a Poisson count
+    counts: Callable[[Array], Array]  # from each period's events, along the last axis, the counts of the forecast
+    average: Callable[..., Array]  # over a posterior's draws
 
 
-class FleetForecast(Listed, pd.DataFrame):
-    """A row for each group and period. `whole` is the forecast for all the groups together, and `total` its end."""
+class Share(NamedTuple):
+    """What some groups bring to a fleet's forecast."""
 
-    _metadata = ["whole", "total"]
-    whole: Any
-    total: Any
+    figures: Array  # by group, then estimate, lower and upper, then count; NaN for a group with no estimate
+    summed: Array  # the futures of those with an estimate, and of the rest
+    gaps: Array  # by group and count: how far the mean over the draws lies above the estimate
 
-    @property
-    def _constructor(self) -> type:
-        return pd.DataFrame
 
-    @property
-    def plot(self) -> Any:
-        return self.whole.plot
+def _chance_of(name: str, request: Request) -> np.random.Generator:
+    """Groups must not share their chance, and each keeps its own in any order of the rows."""
+    return np.random.default_rng([request.seed, zlib.crc32(name.encode(errors="replace"))])
+
+
+def _of_group(futures_of: Callable[[Plausible], Futures], total: int, request: Request, of: Plausible) -> Share:
+    own = futures_of(of)
+    drawn = own.drawn[_chance_of(of.name, request).permutation(max(total, len(own.drawn)))[:total] % len(own.drawn)]
+    summed = [drawn, np.zeros_like(drawn)] if of.has_estimate else [np.zeros_like(drawn), drawn]
+    gap = own.mean - own.figures[0] if of.draws.best is not None else np.zeros_like(own.mean)
+    return Share(np.where(of.has_estimate, own.figures, np.nan)[None], np.array(summed, dtype=float), gap[None])
 
 
 def _expected(
@@ -61,7 +70,7 @@ def _expected(
     return function(problem, inputs, z.reshape(draws, problem.size), at_risk.reshape(columns, -1), *common).ravel()
 
 
-def _counts(expected: Array, most: Array | None, rng: np.random.Generator) -> Array:
+def _events(expected: Array, most: Array | None, rng: np.random.Generator) -> Array:
     """By future, group and period. Units that differ in risk are taken as alike, which only widens the count."""
     gain = np.maximum(np.diff(expected, prepend=0), 0)
     if most is None:
@@ -74,75 +83,64 @@ def _counts(expected: Array, most: Array | None, rng: np.random.Generator) -> Ar
     return counts
 
 
-def _with_bounds(running: Array, low: Array, high: Array, request: Request) -> Array:
-    """The six columns along a new last axis, from the running estimate and the futures for each bound."""
-    columns = []
-    for is_running in (False, True):
-        ends = []
-        for futures in (low,) if low is high else (low, high):
-            flat = (futures.cumsum(axis=-1) if is_running else futures).reshape(len(futures), -1)
-            ends.append(prediction_bounds(np.asfortranarray(flat), request.level, request.side))
-        estimate = running if is_running else np.diff(running, prepend=0)
-        columns += [estimate, ends[0][0].reshape(running.shape), ends[-1][1].reshape(running.shape)]
-    return np.stack(columns, axis=-1)
-
-
-def _of_slab(prospect: Prospect, draws_of: GroupDraws, futures: int, request: Request, slab: Slab) -> tuple[Array, ...]:
-    """Each group's figures; the summed futures of those with an estimate and of the rest; and two summed means."""
-    z, best = draws_of(slab)
-    has_estimate, own = ~np.isnan(best).any(axis=1), [prospect.at_risk(data) for data in slab.own_data()]
+def _of_slab(prospect: Prospect, draw: SlabDraws, total: int, size: int, request: Request, slab: Slab) -> Share:
+    z, best = draw(slab)
+    has_draws, own = ~np.isnan(z).any(axis=(1, 2)), [prospect.at_risk(data) for data in slab.own_data()]
+    has_estimate = has_draws & ~np.isnan(best).any(axis=1)
     columns = np.zeros((len(own), len(own[0]), max(slab.sets.width, *(each.shape[1] for each in own))))
     for at, each in enumerate(own):
         columns[at, :, : each.shape[1]] = each
     z = np.concatenate([np.where(has_estimate[:, None], best, np.median(z, axis=1))[:, None], z], axis=1)
     sets = slab.sets._replace(width=max(slab.sets.width, 4096))
     call = OverSets(_expected, slab.problem, sets, prospect.expected, len(own[0]), z.shape[1], common=prospect.common)
-    # Slabs must not share their chance, wherever they are run.
-    rng = np.random.default_rng([request.seed, *hashlib.blake2b(z[:, 0].tobytes(), digest_size=8).digest()])
-    figures, summed, means = [], np.zeros((2, futures, prospect.periods)), np.zeros((2, prospect.periods))
-    for which in np.array_split(np.arange(len(z)), min(-(-len(z) * futures * prospect.periods // _CELLS), len(z))):
+    rng = _chance_of(group_name(slab.split.names[slab.groups[0]]), request)
+    figures, summed, gaps = [], np.zeros((2, total, size)), []
+    for which in np.array_split(np.arange(len(z)), min(-(-len(z) * total * size // _CELLS), len(z))):
         rows = np.hstack([z[which].reshape(len(which), -1), columns[which].reshape(len(which), -1)])
-        expected = np.nan_to_num(call(which, rows).reshape(len(which), -1, prospect.periods))
+        expected = np.nan_to_num(call(which, rows).reshape(len(which), z.shape[1], -1)) * has_draws[which, None, None]
         plug_in, drawn, known = expected[:, 0], expected[:, 1:], has_estimate[which]
-        order = rng.permuted(np.tile(np.arange(futures) % drawn.shape[1], (len(which), 1)), axis=1).T
-        counts = _counts(drawn[np.arange(len(which)), order], prospect.most and prospect.most(columns[which]), rng)
-        estimate = drawn.mean(axis=1) if request.method == "posterior" else plug_in
-        figures.append(np.where(known[:, None, None], _with_bounds(estimate, counts, counts, request), np.nan))
+        order = rng.permuted(np.tile(np.arange(total) % drawn.shape[1], (len(which), 1)), axis=1).T
+        events = _events(drawn[np.arange(len(which)), order], prospect.most and prospect.most(columns[which]), rng)
+        running = [prospect.average(drawn, axis=1)] * 2 if request.method == "posterior" else [plug_in, drawn.mean(1)]
+        counts, (estimate, mean) = prospect.counts(events), prospect.counts(np.diff(running, prepend=0))
+        own_figures = np.stack([estimate, *prediction_bounds(np.asfortranarray(counts), request)], axis=1)
+        figures.append(np.where(known[:, None, None], own_figures, np.nan))
         summed += counts[:, known].sum(axis=1), counts[:, ~known].sum(axis=1)
-        means += plug_in[known].sum(axis=0), drawn[known].mean(axis=1).sum(axis=0)
-    return np.concatenate(figures), summed, means
+        gaps.append((mean - estimate)[known])
+    return Share(np.concatenate(figures), summed, np.concatenate(gaps))
 
 
-def forecast_fleet(fleet: Fleet, prospect: Prospect, request: Request) -> tuple[Array, Array, str]:
-    """The columns of NAMES by group and period, and for the whole fleet by period; and how they were made."""
-    if request.method in ("bootstrap", "wald"):
-        raise ValueError(f"A fleet's forecast has no method {request.method!r}. Leave it out, or ask fleet[name].")
-    draws_of, source = fleet.group_draws(request)
-    futures = int(np.clip(_MOST_CELLS_IN_ALL // (len(fleet) * prospect.periods), _FEWEST_FUTURES, _MOST_FUTURES))
-    figures = np.full((len(fleet), prospect.periods, len(NAMES)), np.nan)
-    summed, means = np.zeros((2, futures, prospect.periods)), np.zeros((2, prospect.periods))
-    for groups, (part, own_futures, own_means) in fleet.slabs.each(
-        functools.partial(_of_slab, prospect, draws_of, futures, request)
-    ):
-        figures[groups], summed, means = part, summed + own_futures, means + own_means
-    (fitted, unfitted), (plug_in, mean) = summed, means
+def forecast_fleet(
+    fleet: BatchedFleet, futures_of: Callable[[Plausible], Futures], prospect: Prospect | None, size: int,
+    request: Request,
+) -> tuple[Answer, Answer, str]:  # fmt: skip
+    """So many counts by group, and for the whole fleet; and the method of the draws."""
+    total = int(np.clip(_MOST_CELLS_IN_ALL // (len(fleet) * size), _FEWEST_FUTURES, _MOST_FUTURES))
+    draw, how = fleet.slab_draws(request)
+    if prospect is None or len(fleet) <= _FEW_GROUPS:
+        shares, reasons = fleet.over_groups(request, functools.partial(_of_group, futures_of, total, request))
+        if reasons:  # a total without one of its groups would be too low
+            raise DataError(f"In the group {group_name(fleet.group_index[min(reasons)])}: {reasons[min(reasons)]}")
+        parts = [(np.array([at]), share) for at, share in shares.items()]
+    else:
+        parts = fleet.slabs.each(functools.partial(_of_slab, prospect, draw, total, size, request))
+    figures, summed, gaps = np.full((len(fleet), 3, size), np.nan), np.zeros((2, total, size)), np.zeros((2, size))
+    for groups, share in parts:
+        figures[groups], summed = share.figures, summed + share.summed
+        gaps += np.nan_to_num([share.gaps.sum(axis=0), np.square(share.gaps).sum(axis=0)], posinf=0.0)
     # Chance averages out over many groups, but the bias of their small samples adds up. The draws stand to the
-    # estimates about as those do to the truth, so the bounds reach twice that gap back from the draws.
-    bias = np.diff(mean - plug_in, prepend=0)
-    low, high = (
-        np.maximum(fitted - np.round(2 * np.maximum(bias, 0)), 0),
-        fitted + unfitted - np.round(2 * np.minimum(bias, 0)),
-    )
-    whole = _with_bounds(np.nansum(figures[..., 3], axis=0), low, high, request)
-    detail = f"futures simulated from {source}. The total's bounds also allow for the bias of separate estimates"
-    if lacking := int(np.isnan(figures[:, 0, 0]).sum()):
-        bad = int((fleet.table["status"] == "bad_data").sum())
-        detail += f". Groups with no estimate, which add only to its upper bound: {lacking - bad:,}" * (lacking > bad)
-        detail += f". Groups with bad data, which it leaves out: {bad:,}" * bool(bad)
-    return figures, whole, detail
-
-
-def as_forecast(frame: Any, whole: Any, total: Any) -> FleetForecast:
-    forecast = FleetForecast(frame)
-    forecast.attrs, forecast.whole, forecast.total = dict(whole.attrs), whole, total
-    return forecast
+    # estimates about as those do to the truth, so the bounds reach twice that gap back from the draws. The part of it
+    # that adds up as chance does is in the futures already.
+    bias = np.round(2 * np.sign(gaps[0]) * np.maximum(np.abs(gaps[0]) - np.sqrt(gaps[1]), 0))
+    lower = prediction_bounds(np.maximum(summed[0] - np.maximum(bias, 0), 0), request)[0]
+    upper = prediction_bounds(summed.sum(axis=0) - np.minimum(bias, 0), request)[1]
+    whole = figures[0] if len(fleet) == 1 else (np.nansum(figures[:, 0], axis=0), lower, upper)
+    detail = f"futures simulated from {how.detail}. The total's bounds also allow for the bias of separate estimates"
+    lacking, bad = int(np.isnan(figures[:, 0, 0]).sum()), int((fleet.table["status"] == "bad_data").sum())
+    if lacking > bad:
+        adds = "add only to its upper bound" if summed[1].any() else "it leaves out"
+        detail += f". Groups with no estimate, which {adds}: {lacking - bad:,}"
+    if bad:
+        detail += f". Groups with bad data, which it leaves out: {bad:,}"
+    request = request._replace(method="prediction")
+    return Answer.of(figures.swapaxes(0, 1), request, detail), Answer.of(whole, request, detail), how.method

@@ -7,31 +7,32 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
+import pandas as pd
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.errors import DataError, FitError
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Function, Quantity, traced_function
 from reliajax.inference.likelihood.model import Params
-from reliajax.inference.likelihood.prepare import prepare_padded
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.sampling import convergence
 from reliajax.inference.sampling.importance import sample_sets
 from reliajax.inference.sampling.priors import describe, prepare_density
 from reliajax.inference.sampling.run import Sampling, run_chains
 from reliajax.inference.solver.chunks import OverSets
-from reliajax.results.posterior.posterior import Posterior, posterior_of, quantiles
+from reliajax.results.draws import Draws
+from reliajax.results.posterior.posterior import Posterior, own_draws, quantiles, sample_model
 from reliajax.results.result import no_such_parameter
 from reliajax.tables.rows import Rows
 from reliajax.waiting import doing
-from .fleet import Fleet, GroupDraws
+from .separate import BatchedFleet, SlabDraws
 from .slab import Slab
 
 STATUSES = ("sampled", "nuts", "doubtful")
 # NUTS takes a hundred times as long, so in each slab it redoes only so many groups.
 _MOST_REDONE = 8
 _TRIES = 3
-_CELLS = 4096
+_CELLS, _FEW_GROUPS = 4096, 8
 
 
 class Drawn(NamedTuple):
@@ -117,9 +118,7 @@ def _bounds(
     return np.array([answer[:3] for answer in answers]).T
 
 
-def table_of(sampler: Sampler, slab: Slab) -> Any:
-    import pandas as pd
-
+def table_of(sampler: Sampler, slab: Slab) -> pd.DataFrame:
     drawn, columns = sampler(slab), dict[str, Any]()
     fixed, free = slab.sets.one(0).fixed, slab.problem.labels
     for site in slab.problem.parameters:
@@ -134,7 +133,7 @@ def table_of(sampler: Sampler, slab: Slab) -> Any:
     return pd.DataFrame(columns | outcomes, index=slab.groups)
 
 
-class PosteriorFleet(Fleet):
+class PosteriorFleet(BatchedFleet):
     """A posterior for each group. `rj.posterior(model, data, by=...)` makes it.
 
     Its table has the medians, the effective number of draws, and a status: "sampled" by importance sampling,
@@ -145,20 +144,18 @@ class PosteriorFleet(Fleet):
     sampler: Sampler
     unlisted = "sampler"
 
-    def own_result(self, data: Any) -> Any:
-        bound, arrays = self.stated_model.bind(data)
-        problem, inputs = prepare_padded(bound, arrays, self.fixed)
-        return posterior_of(self.stated_model, data, arrays, problem, inputs, self.sampler.options)
+    def own_result(self, data: PyTree) -> Posterior:
+        return sample_model(self.stated_model, data, self.fixed, self.sampler.options)
 
     def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
-        return Posterior.checked(self, request, methods)._replace(method="posterior")  # type: ignore[arg-type]
+        return own_draws(request, self.inference)
 
     def _answer(self, quantity: Quantity, arguments: Array, at: Any, ends: Any, request: Request) -> Answer:
         figures = self.gathered(functools.partial(_bounds, self.sampler, quantity, arguments, at, ends, request))
         detail = "the estimate is the median of the draws, and the bounds are their quantiles"
         if doubtful := int((self.table["status"] == "doubtful").sum()):
             detail += f". Groups whose draws are doubtful, as the fleet's table says: {doubtful:,}"
-        return Answer(*figures.transpose(1, 0, 2), request, detail)  # type: ignore[call-arg]
+        return Answer.of(figures.swapaxes(0, 1), request, detail)
 
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Rows | None = None) -> Answer:
         quantity = quantity.suited(self.problem, self.inputs_for(quantity, at))
@@ -180,10 +177,11 @@ class PosteriorFleet(Fleet):
             raise TypeError("For a fleet, write the function with jax.numpy (jnp.exp, jnp.where).") from error
         return self._answer(Function(traced), range(traced.size), None, (-np.inf, np.inf), request)
 
-    def group_draws(self, request: Request) -> tuple[GroupDraws, str]:
-        return functools.partial(_thinned, self.sampler), "each group's posterior"
+    def slab_draws(self, request: Request) -> tuple[SlabDraws, Draws]:
+        most = 4096 if len(self) <= _FEW_GROUPS else 1024
+        return functools.partial(_thinned, self.sampler, most), Draws(None, None, "posterior", "each group's posterior")
 
 
-def _thinned(sampler: Sampler, slab: Slab) -> tuple[Array, Array]:
+def _thinned(sampler: Sampler, most: int, slab: Slab) -> tuple[Array, Array]:
     z = sampler(slab).z.astype(float)
-    return z[:, :: -(-z.shape[1] // 1024)], np.median(z, axis=1)
+    return z[:, :: -(-z.shape[1] // most)], np.median(z, axis=1)

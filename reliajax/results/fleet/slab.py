@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.surface import derivatives_at, unpack
 from reliajax.inference.solver import kernel
@@ -78,7 +78,7 @@ class Slabs(Protocol):
     def each(self, work: Callable[[Slab], Any]) -> list[tuple[Array, Any]]:
         """For each slab: its groups' places in the fleet, and what `work` gives. That may be sent to a worker."""
 
-    def own(self, group: int) -> Any:
+    def own(self, group: int) -> PyTree:
         """The data of the group at this place."""
 
 
@@ -90,5 +90,5 @@ class LocalSlabs:
     def each(self, work: Callable[[Slab], Any]) -> list[tuple[Array, Any]]:
         return [(slab.groups, work(slab)) for slab in self.slabs]
 
-    def own(self, group: int) -> Any:
+    def own(self, group: int) -> PyTree:
         return self.split.own(group)

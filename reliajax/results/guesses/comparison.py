@@ -9,6 +9,7 @@ from reliajax.arrays import float64
 from reliajax.inference.intervals.request import Request
 from reliajax.results.display import Display
 from reliajax.results.fit import Fit
+from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.likelihood_ratio import same_rows
 from reliajax.results.result import Result
 from .shrinkage import Shrunk
@@ -19,11 +20,11 @@ _COLUMNS = ["parameter", "result", "estimate", "lower", "upper", "guess", "trust
 class PointEstimate(Display):
     """Estimates of a life by some other method, with no bounds, which can stand beside the rest."""
 
-    kind: str
+    inference: str
     model_name: str
     title: str
     data: Any
-    unlisted = "kind model_name title compared"
+    unlisted = "inference model_name title compared"
 
     def b_life(self, percent: Any) -> Any:
         raise NotImplementedError
@@ -37,7 +38,7 @@ def _source(result: Any) -> Any:
 
 
 def _default_names(results: tuple[Any, ...]) -> list[str]:
-    names = [getattr(result, "inference", result.kind) for result in results]
+    names = [result.inference for result in results]
     models = [
         result.model_name if isinstance(result, PointEstimate) else _source(result).stated_model.name
         for result in results
@@ -60,7 +61,9 @@ def _b_lives(result: Any, percent: Any, at: Any, level: float, method: str) -> A
         rows = held.b_life(percent, **at)[["estimate"]]
     elif isinstance(result, PointEstimate):
         if at:
-            raise ValueError(f"A {result.kind} has no formula, so it has no B-life at= other conditions. Leave it out.")
+            raise ValueError(
+                f"A {result.inference} has no formula, so it has no B-life at= other conditions. Leave it out."
+            )
         rows = result.b_life(percent)
     else:
         rows = result.b_life(percent, level=level, **at, **({"method": method} if isinstance(result, Fit) else {}))
@@ -126,7 +129,7 @@ def compare(
     names = _default_names(results) if names is None else [str(name) for name in names]
     if not len(names) == len(set(names)) == len(results):
         raise ValueError(f"names is {names}. Give {len(results)} different names, one for each result.")
-    if any(result.kind == "fleet" for result in results):
+    if any(isinstance(result, Fleet) for result in results):
         from reliajax.results.fleet.comparison import compare_fleets
 
         return compare_fleets(results, names, b_life, at, level, method)

@@ -133,12 +133,13 @@ class Shrunk(Display):
         k: the weight on the maximum-likelihood estimate. It is 1 if the guess was not accepted.
     """
 
-    kind = "shrunk"
-    unlisted = "kind compared"
+    inference = "shrunk"
+    unlisted = "inference compared"
 
     def __init__(self, fit: Fit, guess: Mapping[str, Any], alpha: float, nuisance: str) -> None:
         problem, best = fit.problem, fit.maximum.values
-        self.fit, self._guess = fit, placed(problem, guess, "guess")
+        self.fit: Any = fit  # of any subject
+        self._guess = placed(problem, guess, "guess")
         self.guess, self.alpha, self.nuisance = dict(guess), alpha, nuisance
         guessed = ~np.isnan(self._guess)
         parts = problem.split(guessed)

@@ -14,6 +14,7 @@ from reliajax.inference.intervals.targets import Coordinate
 from reliajax.inference.likelihood.marginal import Marginal
 from reliajax.inference.likelihood.problem import Inputs
 from reliajax.inference.solver.newton import direction
+from reliajax.results.draws import normal_moves
 
 EACH = 32  # draws of the effects for each draw of the parameters
 _STRATA = 16
@@ -25,16 +26,6 @@ _WELL_KNOWN = 0.2
 _NEAR_EDGE, _RULED_OUT = 0.75, 1e-3
 _REDRAWS = 4
 _STEPS = np.sqrt([2.0, 3.0])
-
-
-def _normal(covariance: Array, total: int, rng: np.random.Generator) -> Array:
-    """Pairs of opposite moves. The root is the symmetric one, as the signs of eigenvectors change with rounding."""
-    errors = np.sqrt(np.maximum(np.diag(covariance), 0))
-    scale = np.where(errors > 0, errors, 1.0)
-    values, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
-    root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
-    moves = rng.normal(size=(total // 2, len(values))) @ root * errors
-    return np.stack([moves, -moves], axis=1).reshape(total, len(values))
 
 
 def shared_draws(top: Any, total: int, widening: float, rng: np.random.Generator) -> Array:
@@ -70,7 +61,7 @@ def _proposal(top: Any, total: int, widening: float, rng: np.random.Generator) -
     doubt = np.where(top.top.held, np.inf, np.sqrt(np.diag(top.top.covariance)))
     doubt = np.where(problem.is_spread, doubt, 0.0)
     if not doubt.max(initial=0) > _WELL_KNOWN:
-        return lambda: np.clip(top.z + widening * _normal(top.top.covariance, total, rng), box.lower, box.upper)
+        return lambda: np.clip(top.z + widening * normal_moves(top.top.covariance, total, rng), box.lower, box.upper)
     index = int(doubt.argmax())
     site = problem.per_coordinate(lambda site: site, object)[index]
     roots = widening * ndtri((np.arange(_STRATA) + 0.5) / _STRATA)
@@ -88,13 +79,13 @@ def _proposal(top: Any, total: int, widening: float, rng: np.random.Generator) -
 
     def draw() -> Array:
         each = 2 * -(-total // (2 * _STRATA))
-        blocks = [z + width * _normal(covariance, each, rng) for z, width, covariance in strata]
+        blocks = [z + width * normal_moves(covariance, each, rng) for z, width, covariance in strata]
         return np.clip(np.stack(blocks, axis=1).reshape(-1, problem.size)[:total], box.lower, box.upper)
 
     return draw
 
 
-def _weighed(problem: Marginal, inputs: Inputs, z: Array, points: Array) -> Any:
+def _weighed(problem: Marginal, inputs: Inputs, z: Array, points: Array) -> tuple[Any, Array]:
     return problem.weighed(z, inputs, points)
 
 

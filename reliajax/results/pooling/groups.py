@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import jax
 import jax.numpy as jnp
@@ -11,6 +11,7 @@ import numpy as np
 from reliajax.arrays import Array, float64
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
+from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.coordinates import labels_of
 from reliajax.inference.likelihood.marginal import Marginal
@@ -18,15 +19,25 @@ from reliajax.inference.likelihood.model import Params
 from reliajax.inference.likelihood.problem import Inputs, joined
 from reliajax.inference.likelihood.surface import in_blocks
 from reliajax.inference.likelihood.tracing import run
-from reliajax.results.fleet.fleet import Fleet
-from reliajax.results.fleet.screen import check_fdr
+from reliajax.plotting import Axes
+from reliajax.refusals import Refusal
+from reliajax.results.answers import plain
+from reliajax.results.display import group_name
+from reliajax.results.draws import Draws
+from reliajax.results.fleet.fleet import SHOWN, Fleet, first_of
+from reliajax.results.fleet.screen import Screened, check_fdr
 from reliajax.results.posterior.posterior import quantiles
 from reliajax.results.result import Result, question
+from reliajax.results.saving.document import Content
 from reliajax.tables.names import listed
 from reliajax.tables.rows import Rows
 
-_SHOWN = 10
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _BLOCK = 16_384
+# A spread of 0 is held as the least number that its coordinate reaches, which leaves effects smaller than this.
+_NO_EFFECT = 1e-30
 
 
 def _psi(quantity: Quantity, problem: Marginal, inputs: Inputs, argument: Array, z: Array) -> Array:
@@ -42,25 +53,32 @@ def _values(problem: Marginal, inputs: Inputs, z: Array, scores: Array) -> tuple
         own = {name: sites[name]["value"] for name in problem.model.by_group}
         own = {name: value for name, value in own.items() if jnp.shape(value)[:1] == (problem.groups,)}
         own |= {each.name: jnp.moveaxis(sites[each.name]["value"], each.axis, 0) for each in problem.effects}
+        least = jnp.where((problem.is_spread & (z <= problem.box.lower)).any(), _NO_EFFECT, 0.0)
         shared = problem.params(z, inputs) | problem.deterministic_values(z, inputs)
-        return shared, {name: value[: len(scores)] for name, value in own.items()}
+        values = shared, {name: value[: len(scores)] for name, value in own.items()}
+        return jax.tree.map(lambda value: jnp.where(jnp.abs(value) < least, 0.0, value), values)
 
     return jax.vmap(at)(z, scores)
 
 
-class _FromDraws(Result):
+class Known(Result, is_kind=True):
     """Bounds by group and value, for the groups at the positions `which` in a pooled result."""
 
-    pooled: Any
-    which: Any = slice(None)
-    unlisted = "pooled which"
+    unlisted = "pooled which drawn named"
+
+    def __init__(self, pooled: Any, which: slice = slice(None)) -> None:
+        super().__init__(pooled.stated_model, pooled.data, pooled.bound_data, pooled.problem, pooled.inputs)
+        self.pooled, self.which, self.centre = pooled, which, pooled.centre
+
+    def saved(self) -> Content:
+        return self.pooled.saved().with_parts(3, known={"place": self.which.start})
 
     def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
         if request.method != "auto":
             raise ValueError(f"method is {request.method!r}, but known groups have their own draws. Leave it out.")
         return self.pooled.checked(request, None)
 
-    def _drawn(self, quantity: Quantity, argument: float, at: Rows | None, request: Request) -> Array:
+    def drawn(self, quantity: Quantity, argument: float, at: Rows | None, request: Request) -> Array:
         """Psi by group and draw."""
         (draws, scores), inputs = self.pooled.effect_draws(request), self.inputs_for(quantity, at)
         kernel, scores, total = compiled(_psi, quantity, self.problem), scores[:, self.which], len(draws.z)
@@ -83,18 +101,18 @@ class _FromDraws(Result):
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Rows | None = None) -> Answer:
         quantity = quantity.suited(self.problem, self.inputs_for(quantity, at))
         with np.errstate(over="ignore"):
-            values = (quantity.natural(self._drawn(quantity, each, at, request)) for each in arguments)
+            values = (quantity.natural(self.drawn(quantity, each, at, request)) for each in arguments)
             return self._answer(values, request, *quantity.natural(np.array([-np.inf, np.inf])))
 
-    def _named(self, request: Request) -> tuple[Params, Params]:
+    def named(self, request: Request) -> tuple[Params, Params]:
         draws, scores = self.pooled.effect_draws(request)
         shared, own = jax.device_get(compiled(_values, self.problem)(self.inputs, draws.z, scores))
         return shared, {name: value[:, self.which] for name, value in own.items()}
 
     def _labelled(self, request: Request) -> tuple[dict[str, Array], list[str]]:
         """Each number by group and draw, and which of them differ from group to group."""
-        shared, own = self._named(request)
-        draws, groups = next(iter(own.values())).shape[:2]
+        shared, own = self.named(request)
+        draws, groups = len(next(iter(shared.values()))), len(self.pooled.group_index[self.which])
         values: dict[str, Array] = {}
         for name, value in ({name: each[:, None] for name, each in shared.items()} | own).items():
             columns = np.broadcast_to(value.reshape(*value.shape[:2], -1), (draws, groups, value[0, 0].size)).T
@@ -111,48 +129,92 @@ class _FromDraws(Result):
             return jnp.ravel(jnp.asarray(function(shared | own), dtype=float))
 
         try:
-            values = jax.jit(jax.vmap(jax.vmap(of_one, (None, 0))))(*self._named(request))
+            each = jax.vmap(of_one, (None, 0), axis_size=len(self.pooled.group_index[self.which]))
+            values = jax.jit(jax.vmap(each))(*self.named(request))
         except jax.errors.JAXTypeError as error:
             raise TypeError("For known groups, write the function with jax.numpy (jnp.exp, jnp.where).") from error
         return self._answer(np.asarray(values).T, request)
 
-    def _effects(self, request: Request) -> tuple[Answer, list[str]]:
+    def all_bounds(self, request: Request) -> tuple[Answer, list[str]]:
         values, labels = self._labelled(request)
+        if not labels:
+            raise ValueError(Refusal.UNITS_ALIKE)
         return self._answer([values[label] for label in labels], request), labels
 
-    def parameter_draws(self, request: Request) -> Any:
-        raise ValueError("Ask this of the pooled result itself, which uses each group's own effects.")
+    def parameter_draws(self, request: Request) -> Draws:
+        return self.pooled.parameter_draws(request)
 
-    def refit_to(self, data: Any) -> Any:
-        return self.parameter_draws(Request())
+    @property
+    def typical(self) -> Array:
+        return self.pooled.typical
 
-    def make_simulator(self, design: Any) -> Any:
-        raise ValueError("Simulate from the pooled result itself, which draws new groups.")
+    def refit_to(self, data: Any) -> Self:
+        raise ValueError(Refusal.POOLED_ONLY)
+
+    def make_simulator(self, design: Any) -> Simulator:
+        raise ValueError(Refusal.POOLED_ONLY)
 
 
-class OneGroup(_FromDraws):
-    """One known group of a pooled model. `groups[name]` makes it."""
+class KnownGroup(Known, is_kind=True):
+    """One known group of a pooled model, which answers as a fit does. `groups[name]` makes it."""
 
-    kind = "group"
+    @property
+    def inference(self) -> str:  # type: ignore[override]
+        index = self.pooled.group_index
+        return f"{index.name} {group_name(index[self.which.start])}"
+
+    @functools.cached_property
+    @float64
+    def params(self) -> dict[str, Any]:
+        """The medians by name, of what the groups share and of its own effects."""
+        shared, own = self.named(self.checked(Request(), None))
+        values = {site.name: shared[site.name] for site in self.problem.parameters}
+        values |= {name: value[:, 0] for name, value in own.items()}
+        return {name: plain(np.quantile(each, 0.5, axis=0, method="inverted_cdf")) for name, each in values.items()}
+
+    @property
+    def design(self) -> str:
+        """In words, how the pooled result takes the data to have been recorded."""
+        return self.pooled.design
+
+    @property
+    def own_rows(self) -> Array:
+        return self.pooled.row_groups == self.which.start
 
     def _answer(self, values: Any, request: Request, *ends: Array) -> Answer:
         answer = super()._answer(values, request, *ends)
         return answer._replace(estimate=answer.estimate[0], lower=answer.lower[0], upper=answer.upper[0])
 
+    def unit_draws(self, request: Request) -> Draws:
+        draws, scores = self.pooled.effect_draws(request)
+        return draws._replace(z=np.hstack([draws.z, scores[:, self.which.start]]))
+
     def of_own_data(self, figure: Callable[[Any], float]) -> Array:
-        return self.pooled.groups.of_own_data(figure)[self.which][0]
+        return figure(self.bound_data.take(self.own_rows))
 
     @question()
-    def summary(self, request: Request) -> Any:
+    def summary(self, request: Request) -> "DataFrame":
         """A frame with a row for each of its effects: estimate, lower and upper."""
-        return self.tabulate(*self._effects(request))
+        return self.tabulate(*self.all_bounds(request))
 
-    def parts(self) -> tuple[list[str], Any, list[str]]:
-        index = self.pooled.group_index
-        return [self.title, f"The effects of {index.name} {index[self.which][0]}"], self.summary(), []
+    @float64
+    def plot(self, ax: Axes | None = None, *, at: Any = None, level: float = 0.95) -> Axes:
+        """Its own data, with its fit and band. With covariates, the fit is `at` some conditions, or its first row's."""
+        from .plots import plot_group
+
+        return plot_group(self, ax, at, level)
+
+    def compared(self, level: float, method: str) -> tuple["DataFrame", list[str], list[str]]:
+        values = self._labelled(request := self.checked(Request(level), None))[0]
+        labels = [label for name, value in self.params.items() for label in labels_of(name, np.shape(value))]
+        rows = self.tabulate(self._answer([values[label] for label in labels], request), labels)
+        return rows, [], [f"{rows.attrs['description']}."]
+
+    def parts(self) -> tuple[list[str], "DataFrame", list[str]]:
+        return [self.title, f"The effects of {self.inference}"], self.summary(), []
 
 
-class Groups(_FromDraws, Fleet):
+class KnownGroups(Known, Fleet, is_kind=True):
     """The known groups of a pooled fit or posterior, even those with no failures.
 
     Attributes:
@@ -160,53 +222,36 @@ class Groups(_FromDraws, Fleet):
     """
 
     inference = "pooled"
-    unlisted = "one_kind"
 
     def __init__(self, pooled: Any) -> None:
-        Result.__init__(self, pooled.stated_model, pooled.data, pooled.bound_data, pooled.problem, pooled.inputs)
-        self.pooled, self.group_index, self.centre = pooled, pooled.group_index, pooled.centre
+        super().__init__(pooled)
+        self.group_index = pooled.group_index
 
     @functools.cached_property
     @float64
-    def table(self) -> Any:  # type: ignore[override]
+    def table(self) -> "DataFrame":
         import pandas as pd
 
-        answer, labels = self._effects(self.checked(Request(), None))
+        answer, labels = self.all_bounds(self.checked(Request(), None))
         return pd.DataFrame(answer.estimate, self.group_index, labels)
 
     @property
     def labels(self) -> list[str]:
         return list(self.table)
 
-    def one_kind(self) -> Any:
-        return OneGroup.for_model(self.problem, self.bound_data)
-
-    def __getitem__(self, name: Any) -> Any:
-        """One group, which answers as a fit does."""
-        kind, at = self.one_kind(), self.place_of(name)
-        one = kind(self.stated_model, self.data, self.bound_data, self.problem, self.inputs)
-        one.pooled, one.which, one.centre = self.pooled, slice(at, at + 1), self.centre
-        return one
+    def own(self, at: int) -> KnownGroup:
+        return KnownGroup.for_model(self.problem, self.bound_data)(self.pooled, slice(at, at + 1))
 
     def of_own_data(self, figure: Callable[[Any], float]) -> Array:
         owners = self.pooled.row_groups
         rows = np.split(np.argsort(owners, kind="stable"), np.cumsum(np.bincount(owners, minlength=len(self)))[:-1])
         return np.array([[figure(self.bound_data.take(each))] for each in rows])
 
-    @question()
-    def summary(self, request: Request) -> Any:
-        """A frame with a row for each group and effect: estimate, lower and upper."""
-        import pandas as pd
-
-        answer, labels = self._effects(request)
-        frame = self.tabulate(answer, labels, "parameter")
-        return frame if labels[1:] else frame.set_index(pd.Index(labels * len(self), name="parameter"), append=True)
-
-    def headline(self, **options: Any) -> tuple[Any, str]:
+    def headline(self, **options: Any) -> tuple["DataFrame", str]:
         return self.interval(self.labels[0], **options), self.labels[0]
 
     @float64
-    def screen(self, *, fdr: float = 0.05, **goal: Any) -> Any:
+    def screen(self, *, fdr: float = 0.05, **goal: Any) -> "DataFrame":
         """Flag the groups that are worse than a goal, which is given as for any fleet.
 
         Returns:
@@ -220,7 +265,7 @@ class Groups(_FromDraws, Fleet):
         if isinstance(wanted.what, str):
             raise ValueError(f"All the groups share {wanted.what}. Give a goal such as b_life= or mtbf=.")
         quantity = wanted.what.suited(self.problem, self.inputs_for(wanted.what, wanted.at))
-        psi = self._drawn(quantity, wanted.argument, wanted.at, request)
+        psi = self.drawn(quantity, wanted.argument, wanted.at, request)
         chance = (psi < wanted.psi if wanted.low_is_bad else psi > wanted.psi).mean(axis=1)
         doubts = np.sort(1 - chance)
         qvalue = (np.cumsum(doubts) / np.arange(1, len(self) + 1))[np.searchsorted(doubts, 1 - chance, "right") - 1]
@@ -229,7 +274,7 @@ class Groups(_FromDraws, Fleet):
         return pd.DataFrame(columns, self.group_index).rename_axis(columns=wanted.words)
 
     @float64
-    def plot(self, ax: Any = None, *, separate: Any = None, **options: Any) -> Any:
+    def plot(self, ax: Axes | None = None, *, separate: Any = None, **options: Any) -> Axes:
         """The worst groups, as any fleet plots them.
 
         Args:
@@ -243,9 +288,9 @@ class Groups(_FromDraws, Fleet):
             raise ValueError(f"separate must be a fleet of the same groups, fitted with by={self.group_index.name!r}.")
         pooled, label = self.headline(**options)
         options = {name: value for name, value in options.items() if name != "at" or separate.problem.model.covariates}
-        quick = {"method": "wald"} if separate.inference != "posterior" else {}
+        quick = {"method": "wald"} if isinstance(separate, Screened) else {}
         return plot_pooling(separate.headline(**options | quick)[0].reindex(pooled.index), pooled, label, ax)
 
-    def parts(self) -> tuple[list[str], Any, list[str]]:
-        below = [f"These are the first {_SHOWN}."] * (len(self) > _SHOWN) + ["summary() has the bounds."]
-        return [self.title, f"{len(self):,} groups, pooled"], self.table.head(_SHOWN), [" ".join(below)]
+    def parts(self) -> tuple[list[str], "DataFrame", list[str]]:
+        below = f"{first_of(len(self))}summary() has the bounds."
+        return [self.title, f"{len(self):,} groups, pooled"], self.table.head(SHOWN), [below]

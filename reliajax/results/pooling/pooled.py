@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import jax.numpy as jnp
 import numpy as np
@@ -14,12 +14,19 @@ from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Target
 from reliajax.inference.likelihood.problem import Inputs
+from reliajax.plotting import Axes
+from reliajax.refusals import Refusal
 from reliajax.results.content import Plot
 from reliajax.results.display import with_bounds
+from reliajax.results.draws import DRAWS, Draws
 from reliajax.results.fit import Fit
-from reliajax.results.result import Draws, Result
+from reliajax.results.posterior.prior import Prior
+from reliajax.results.result import OfOneDataSet, Result
 from .draws import EACH, score_draws, shared_draws
-from .groups import Groups
+from .groups import KnownGroups
+
+if TYPE_CHECKING:
+    from pandas import Index
 
 # Draws of the shared parameters: fewer as the groups grow many, when there is little doubt about them.
 _MOST_SHARED, _FEWEST_SHARED, _MOST_SCORES = 128, 16, 4_000_000
@@ -31,18 +38,18 @@ def _owners(problem: Any, inputs: Inputs, z: Array) -> Array:
     return problem.traced_owners(lambda scores: problem.terms(z, inputs, scores)[0])[0]
 
 
-class Pooled(Result):
+class Pooled(Result, OfOneDataSet):
     """For a fit or a posterior of a model whose random effects are integrated out."""
 
     problem: Any
-    joins = ("maximum likelihood", "posterior", "prior")
-    unlisted = "group_word group_index shared_draws effect_draws row_groups"
+    _kept: tuple[tuple[str, int], Draws, Array] | None = None
+    unlisted = "group_word group_index shared_draws effect_draws draw_effects row_groups"
     group_word = "groups"
 
     @functools.cached_property
-    def groups(self) -> Any:
+    def groups(self) -> KnownGroups:
         """A fleet of the known groups, each given its own data and the doubt about what they share."""
-        return Groups.for_model(self.problem, self.bound_data)(self)
+        return KnownGroups.for_model(self.problem, self.bound_data)(self)
 
     @functools.cached_property
     @float64
@@ -56,7 +63,7 @@ class Pooled(Result):
         return np.median(self.parameter_draws(self.checked(Request(), None)).z[:: EACH // 2], axis=0)
 
     @functools.cached_property
-    def group_index(self) -> Any:
+    def group_index(self) -> "Index":
         """The known groups' names."""
         import pandas as pd
 
@@ -67,20 +74,28 @@ class Pooled(Result):
         draws = super().parameter_draws(request)
         return draws._replace(z=draws.z[rng.choice(len(draws.z), total, replace=len(draws.z) < total)])
 
+    def unit_draws(self, request: Request) -> Draws:
+        if not self.problem.model.random:
+            return super().unit_draws(request)
+        return self.shared_draws(request, DRAWS, np.random.default_rng([request.seed, 3]))
+
+    def draw_effects(self, request: Request, rng: np.random.Generator) -> tuple[Draws, Array]:
+        groups = len(self.group_index)
+        total = int(np.clip(_MOST_SCORES // (EACH * groups) // 16 * 16, _FEWEST_SHARED, _MOST_SHARED))
+        shared = self.shared_draws(request, total, rng)
+        z, scores = score_draws(self.problem, self.inputs, shared.z, groups, rng)
+        detail = f"{len(z):,} draws of each {self.group_index.name}'s effects given its data, with {shared.detail}"
+        return Draws(z, None, shared.method, detail), scores
+
     @float64
     def effect_draws(self, request: Request) -> tuple[Draws, Array]:
         """Draws of the shared parameters, and with each the known groups' scores, by draw, group and effect."""
-        key, groups = (request.method, request.seed), len(self.group_index)
-        if self.__dict__.get("_effect_draws", [None])[0] != key:
-            total = int(np.clip(_MOST_SCORES // (EACH * groups) // 16 * 16, _FEWEST_SHARED, _MOST_SHARED))
+        if isinstance(self, Prior):
+            raise ValueError(Refusal.PRIOR_HAS_NO_DATA)
+        if self._kept is None or self._kept[0] != (request.method, request.seed):
             rng = np.random.default_rng([request.seed, 3])
-            if self.kind == "prior":
-                raise ValueError("A prior has seen no group's data. Ask this of the posterior.")
-            shared = self.shared_draws(request, total, rng)
-            z, scores = score_draws(self.problem, self.inputs, shared.z, groups, rng)
-            detail = f"{len(z):,} draws of each {self.group_index.name}'s effects given its data, with {shared.detail}"
-            self._effect_draws = key, Draws(z, None, shared.method, detail), scores
-        return self._effect_draws[1:]
+            self._kept = (request.method, request.seed), *self.draw_effects(request, rng)
+        return self._kept[1:]
 
     def parameter_draws(self, request: Request) -> Draws:
         """Each draw's coordinates are followed by every group's scores, so that a forecast uses each one's own."""
@@ -92,7 +107,7 @@ class Pooled(Result):
 class PooledFit(Pooled, Fit):
     """The maximum of a marginal likelihood."""
 
-    unlisted = "chance_below is_widened"
+    unlisted = "is_widened"
 
     @functools.cached_property
     def _freedom(self) -> tuple[int, int]:
@@ -108,7 +123,7 @@ class PooledFit(Pooled, Fit):
     def chance_below(self, root: float) -> float:
         """The inverse of that: the p-value of a signed root."""
         if not self.is_widened:
-            return float(ndtr(root))
+            return super().chance_below(root)
         groups, freedom = self._freedom
         return float(stdtr(freedom, np.sign(root) * np.sqrt(freedom * np.expm1(min(root**2 / groups, 700.0)))))
 
@@ -163,7 +178,7 @@ class PooledFit(Pooled, Fit):
         plots = super().report_plots(band, at)
         if self.problem.model.covariates:
 
-            def effects(ax: Any = None) -> Any:
+            def effects(ax: Axes | None = None) -> Axes:
                 return self.groups.plot(ax, answer=self.groups.interval(self.groups.labels[0]))
 
             return [*plots, Plot("The known groups with the lowest effects.", effects)]

@@ -2,16 +2,15 @@
 
 import functools
 import math
-import os
-from collections.abc import Callable
-from typing import Any, Self
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array, float64
-from reliajax.cautions import warn
+from reliajax.cautions import counted, warn
 from reliajax.inference.compiled import Fingerprinted, compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Named, Quantity, traced_function
@@ -23,12 +22,17 @@ from reliajax.inference.sampling import convergence
 from reliajax.inference.sampling.run import Run, Sampling, check_options, run_chains
 from reliajax.inference.solver.maximum import Maximum
 from reliajax.inference.solver.node_check import refined
+from reliajax.plotting import Axes
 from reliajax.results.answers import plain
-from reliajax.results.result import Draws, Result, no_such_parameter, question
-from reliajax.results.saving.document import save_posterior
+from reliajax.results.draws import Draws
+from reliajax.results.result import OfOneDataSet, Result, no_such_parameter, question
+from reliajax.results.saving.document import Content, content_of_posterior
 from reliajax.tables.rows import Rows
 from .conflict import conflicts
 from .predictive import plot_predictive
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _BLOCK = 1024
 _DETAIL = "the estimate is the median of the draws, and the bounds are their quantiles"
@@ -43,7 +47,7 @@ def posterior_of(
     options: Sampling,
     maximum: Any = None,
     design: Any = None,
-) -> Any:
+) -> "Posterior":
     """Sample, and warn the caller of an entry point of any doubt about the chains."""
     check_options(options)
     if problem.model.random and maximum is None:
@@ -54,6 +58,19 @@ def posterior_of(
     result = Posterior.for_model(problem, bound_data)(model, data, bound_data, problem, inputs, run, design)
     warn(*result.doubts)
     return result
+
+
+def sample_model(model: Model, data: Any, fixed: Mapping[str, Any] | None, options: Sampling) -> "Posterior":
+    """The posterior of one data set that the model has read."""
+    bound, bound_data = model.bind(data)
+    return posterior_of(model, data, bound_data, *prepare_padded(bound, bound_data, fixed), options)
+
+
+def own_draws(request: Request, inference: str) -> Request:
+    """The request as a result meets it that has draws, and so no choice of method."""
+    if request.method != "auto":
+        raise ValueError(f"method is {request.method!r}, but a posterior has its own draws. Leave it out.")
+    return request.checked()._replace(method=inference)
 
 
 def quantiles(draws: Array, request: Request, low: Array = -np.inf, high: Array = np.inf) -> Answer:
@@ -96,7 +113,7 @@ def drawn_bounds(
         return quantiles(quantity.natural(np.array(psi)), request, *quantity.natural(np.array([-np.inf, np.inf])))
 
 
-class Posterior(Result):
+class Posterior(Result, OfOneDataSet, is_kind=True):
     """Draws from a posterior. `fit.posterior` and `rj.posterior` make it.
 
     Estimates are medians, which exist under any prior and carry over to any rising function.
@@ -107,8 +124,12 @@ class Posterior(Result):
         trust: for each parameter whose prior is an `rj.Guess`, the chance now that the guess is right.
     """
 
-    kind = "posterior"
-    unlisted = "run z values r_hat effective doubts conflicts lacks_maximum deterministic_draws"
+    inference = "posterior"
+    has_seen_data = True
+    params: dict[str, Any]
+    priors: dict[str, str]
+    trust: dict[str, Any]
+    unlisted = "run z values r_hat effective doubts conflicts lacks_maximum deterministic_draws has_seen_data kind"
 
     def __init__(
         self, model: Model, data: Any, bound_data: Any, problem: Problem, inputs: Inputs, run: Run, design: Any = None
@@ -121,7 +142,7 @@ class Posterior(Result):
         medians = problem.split(self._of_parameters(Request()).estimate) | self.inputs.fixed
         self.params = {site.name: plain(medians[site.name]) for site in problem.parameters}
         self.priors = dict(run.priors.words)
-        self.trust: dict[str, Any] = {name: plain(trust.mean(axis=(0, 1))) for name, trust in chains.trust.items()}
+        self.trust = {name: plain(trust.mean(axis=(0, 1))) for name, trust in chains.trust.items()}
         self.r_hat, self.effective = convergence.diagnose(chains.values)
         self.doubts = convergence.doubts(problem.labels, self.r_hat, self.effective, chains.statistics["diverging"])
 
@@ -138,9 +159,7 @@ class Posterior(Result):
         return jax.device_get(compiled(_deterministics, self.problem)(self.inputs, self.z))
 
     def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
-        if request.method != "auto":
-            raise ValueError(f"method is {request.method!r}, but a posterior has its own draws. Leave it out.")
-        return request.checked()._replace(method=self.kind)
+        return own_draws(request, self.inference)
 
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Rows | None = None) -> Answer:
         return drawn_bounds(self.problem, self.inputs_for(quantity, at), self.z, quantity, arguments, request)
@@ -159,15 +178,12 @@ class Posterior(Result):
         return self._of_parameters(request, slice(at := self.problem.labels.index(label), at + 1))
 
     def parameter_draws(self, request: Request) -> Draws:
-        return Draws(self.z, None, self.kind, f"{len(self.z):,} draws of the {self.kind}")
+        return Draws(self.z, None, self.inference, f"{len(self.z):,} draws of the {self.inference}")
 
     def refit_to(self, data: Any) -> Self:
         if lost := [name for name, prior in (self.run.options.priors or {}).items() if prior is None]:
             raise ValueError(f"The prior of {lost[0]} could not be saved, so this needs a new rj.posterior with it.")
-        bound, bound_data = self.stated_model.bind(data)
-        return posterior_of(
-            self.stated_model, data, bound_data, *prepare_padded(bound, bound_data, self.fixed), self.run.options
-        )
+        return cast(Self, sample_model(self.stated_model, data, self.fixed, self.run.options))
 
     def random_coordinates(self, rng: np.random.Generator) -> Array:
         return self.z[rng.integers(len(self.z))]
@@ -193,7 +209,7 @@ class Posterior(Result):
         return quantiles(values, request)
 
     @question()
-    def summary(self, request: Request) -> Any:
+    def summary(self, request: Request) -> "DataFrame":
         """A frame with a row for each parameter: estimate (the median), mean, sd, lower, upper, ess, r_hat, prior."""
         import pandas as pd
 
@@ -227,7 +243,7 @@ class Posterior(Result):
         return to_arviz(self, log_likelihood, predictive)
 
     @float64
-    def plot(self, ax: Any = None, *, site: str | None = None, sets: int = 40, seed: int = 0) -> Any:
+    def plot(self, ax: Axes | None = None, *, site: str | None = None, sets: int = 40, seed: int = 0) -> Axes:
         """The observed data among `sets` simulated ones, each from another draw. They should look like one of them.
 
         Args:
@@ -235,14 +251,17 @@ class Posterior(Result):
         """
         return plot_predictive(self, ax, site, sets, seed)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model, the data, the priors and the draws as JSON, for `rj.load`."""
-        save_posterior(self, path)
+    def saved(self) -> Content:
+        return content_of_posterior(self)
 
     @functools.cached_property
     @float64
     def conflicts(self) -> dict[str, str]:
         return conflicts(self)
+
+    @property
+    def kind(self) -> str:
+        return self.inference
 
     def _notes(self) -> list[str]:
         notes = list(map(str, self.problem.model.cautions))
@@ -253,7 +272,7 @@ class Posterior(Result):
             if name in self.trust:
                 before, after = (_percents(trust[name]) for trust in (self.run.priors.trust, self.trust))
                 notes[-1] += f" The chance that this guess is right was {before}, and is now {after}."
-        if self.kind == "posterior" and isinstance(self.data, Rows) and self.data.failures() == 0:
+        if self.has_seen_data and isinstance(self.data, Rows) and self.data.failures() == 0:
             notes.append("With no failures the data set only a lower limit on life. The rest comes from the priors.")
         elif self.lacks_maximum:
             notes.append("No maximum of the likelihood was found, so these figures may lean hard on the priors.")
@@ -274,10 +293,8 @@ class Posterior(Result):
         above = [f"Posterior of {self.title}"]
         if isinstance(self.data, Rows):
             above.append(self.data.describe())
-        thinned = f", one every {self.run.effort.thin} steps" * (self.run.effort.thin > 1)
-        above.append(
-            f"NUTS, {chains} chain{'s' * (chains > 1)} of {draws:,} draws{thinned} (seed {self.run.options.seed})"
-        )
+        thinned = f", one every {self.run.effort.thin} steps" if self.run.effort.thin > 1 else ""
+        above.append(f"NUTS, {counted(chains, 'chain')} of {draws:,} draws{thinned} (seed {self.run.options.seed})")
         warned = [f"Warning: {doubt}" for doubt in self.doubts]
         warned += [f"Conflict: {text}." for text in self.conflicts.values()]
         return above, table.drop(columns="prior"), [*warned, *self._notes(), f"{table.attrs['description']}."]

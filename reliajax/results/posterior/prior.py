@@ -3,20 +3,21 @@
 import functools
 from typing import Any
 
+from reliajax.refusals import Refusal
 from .posterior import Posterior
 
 
 class Prior(Posterior):
     """Draws from the priors. `rj.prior` makes it. The data give only the default priors' sizes, and the design."""
 
-    kind = "prior"
+    inference, has_seen_data = "prior", False
 
     @functools.cached_property
     def conflicts(self) -> dict[str, str]:
         return {}
 
     def refit_to(self, data: Any) -> "Prior":
-        raise ValueError("A prior learns nothing from data, so there is nothing to test. Use rj.posterior.")
+        raise ValueError(Refusal.PRIOR_HAS_NO_DATA)
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
         above = [f"Priors of {self.title}", f"{len(self.z):,} draws (seed {self.run.options.seed}), before the data"]

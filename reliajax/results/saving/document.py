@@ -4,17 +4,29 @@ import hashlib
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from reliajax import names
 from reliajax.errors import DataError
 from reliajax.files import write_atomically
-from .draws import encode_draws
+from reliajax.inference.likelihood.model import Model
+from reliajax.tables.rows import Rows
+from .draws import encode_draws, encode_sampling
 from .models import encode_model
-from .values import encode
+from .values import encode, encode_names
 
 FORMAT = "reliajax fit"
-VERSION = 2
+VERSION = 3
+
+
+class Content(NamedTuple):
+    """What a file holds, and the oldest version of the format that can, so that older releases open what they can."""
+
+    parts: dict[str, Any]
+    version: int
+
+    def with_parts(self, version: int, **parts: Any) -> "Content":
+        return Content(self.parts | parts, max(self.version, version))
 
 
 def _checksum(content: Any) -> str:
@@ -28,20 +40,35 @@ def _common(result: Any) -> dict[str, Any]:
     return {"fixed": encode(result.fixed), "design": encode(result.stated_design), "data": encode(result.data)} | random
 
 
-def save_fit(fit: Any, path: str | os.PathLike[str]) -> None:
-    estimates = {name: encode(getattr(fit, name)) for name in ("status", "loglik", "params", "se")}
-    start = {"start": encode(fit.inputs.start)} if fit.inputs.start else {}
-    # Whatever version 1 can hold is written as that, which older releases open too.
-    version = 2 if start or fit.problem.model.random else 1
-    _write({"model": encode_model(fit.stated_model)} | estimates | _common(fit) | start, version, path)
+def content_of_fit(fit: Any) -> Content:
+    estimates = {"status": fit.status, "loglik": fit.loglik, "params": fit.params, "se": fit.se}
+    parts = {"model": encode_model(fit.stated_model)} | {name: encode(part) for name, part in estimates.items()}
+    content = Content(parts | _common(fit), 2 if fit.problem.model.random else 1)
+    return content.with_parts(2, start=encode(fit.inputs.start)) if fit.inputs.start else content
 
 
-def save_posterior(posterior: Any, path: str | os.PathLike[str]) -> None:
+def content_of_posterior(posterior: Any) -> Content:
     head = {"model": encode_model(posterior.stated_model), "params": encode(posterior.params)}
-    _write(head | _common(posterior) | {"draws": encode_draws(posterior)}, 2, path)
+    return Content(head | _common(posterior) | {"draws": encode_draws(posterior)}, 2)
 
 
-def _write(content: dict[str, Any], version: int, path: str | os.PathLike[str]) -> None:
+def content_of_fleet(model: Model, grouped: Any, recipe: Any, table: Any) -> Content:
+    """What the fleet was made from, and its table, by which it is known again."""
+    data, coded = grouped
+    faults: Any = data.faults if isinstance(data, Rows) else None
+    fleet = {
+        "codes": coded and encode(coded[0]),
+        "names": coded and encode_names(coded[1]),
+        "bad": encode((faults.rows(), faults.reasons)) if faults else None,
+        "sampling": recipe.sampling and encode_sampling(recipe.sampling),
+        "table": encode(table.reset_index(drop=True)),
+    }
+    given = {"fixed": encode(recipe.fixed), "start": encode(recipe.start), "data": encode(data)}
+    return Content({"model": encode_model(model)} | given | {"fleet": fleet}, 3)
+
+
+def write(saved: Content, path: str | os.PathLike[str]) -> None:
+    content, version = saved
     head = {
         "format": FORMAT,
         "version": version,
@@ -52,7 +79,7 @@ def _write(content: dict[str, Any], version: int, path: str | os.PathLike[str]) 
     write_atomically(path, f'{json.dumps(head)[:-1]}, "fit": {{\n{lines}\n}}}}\n')
 
 
-def content_of(path: Path) -> dict[str, Any]:
+def read(path: Path) -> dict[str, Any]:
     try:
         document = json.loads(path.read_bytes())
     except (ValueError, RecursionError) as error:

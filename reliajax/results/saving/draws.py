@@ -93,7 +93,7 @@ def encode_draws(posterior: Any) -> dict[str, Any]:
     run = posterior.run
     logliks = np.asarray(compiled(_located, posterior.problem)(posterior.inputs, posterior.values)[1])
     plain = {
-        "kind": posterior.kind,
+        "kind": posterior.inference,
         "labels": posterior.problem.labels,
         "values": run.chains.values,
         "trust": run.chains.trust,
@@ -107,6 +107,22 @@ def encode_draws(posterior: Any) -> dict[str, Any]:
     }
     priors = {name: _encode_prior(prior) for name, prior in run.options.priors.items()}
     return {name: encode(part) for name, part in plain.items()} | {"priors": priors}
+
+
+def encode_sampling(options: Sampling) -> dict[str, Any]:
+    """For a fleet, whose draws are made again."""
+    priors = {name: _encode_prior(prior) for name, prior in (options.priors or {}).items()}
+    if lost := [name for name, recipe in priors.items() if recipe is None]:
+        raise TypeError(
+            f"The prior of {lost[0]} cannot be saved, and a fleet needs it to draw again. Use one of NumPyro's own "
+            "distributions or an rj.Guess, or pickle the fleet."
+        )
+    return {name: encode(value) for name, value in options._replace(priors=None)._asdict().items()} | {"priors": priors}
+
+
+def decode_sampling(part: dict[str, Any]) -> Sampling:
+    priors = {name: _from_recipe(recipe) for name, recipe in part["priors"].items()}
+    return Sampling(**part)._replace(priors=priors)
 
 
 def decode_draws(part: dict[str, Any]) -> dict[str, Any]:

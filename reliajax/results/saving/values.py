@@ -1,12 +1,15 @@
 """Data as strict JSON, to the last bit. Anything but a plain value is an object with a "type"."""
 
 import collections
+import contextlib
 import dataclasses
 import datetime
+import decimal
 import math
 import re
+import uuid
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +18,10 @@ from reliajax.tables.rows import Rows
 from reliajax.tables.source import LotSource, Source
 from .models import public_class
 
+if TYPE_CHECKING:
+    from pandas import Index
+
+_EXACT = {"Decimal": decimal.Decimal, "UUID": uuid.UUID}
 _SOURCES: dict[str, Any] = {kind.__name__: kind for kind in (Source, LotSource)}
 _CALENDAR: dict[str, Any] = {"datetime": datetime.datetime, "date": datetime.date, "time": datetime.time}
 _DTYPE = re.compile(r"bool|u?int(8|16|32|64)|float(16|32|64)|(datetime|timedelta)64(\[\w+\])?|object")
@@ -126,3 +133,31 @@ def decode(part: Any) -> Any:
     if kind == "timedelta":
         return datetime.timedelta(seconds=inner["value"])
     raise ValueError(f"there is no type {kind!r}")
+
+
+def encode_names(names: "Index") -> list[dict[str, Any]]:
+    """Groups' names, which must come back with their types, or the groups could not be looked up."""
+    levels = map(names.get_level_values, range(names.nlevels))
+    return [
+        {
+            "name": encode(level.name),
+            "dtype": str(level.dtype),
+            "class": next((name for name, kind in _EXACT.items() if isinstance(level[0], kind)), None),
+            "values": encode(level.tolist()),
+        }
+        for level in levels
+    ]
+
+
+def decode_names(parts: list[dict[str, Any]]) -> "Index":
+    import pandas as pd
+
+    levels = []
+    for part in parts:
+        values, kind = decode(part["values"]), _EXACT.get(part["class"])
+        values = [kind(value) if kind and isinstance(value, str) else value for value in values]
+        level = pd.Index(values, dtype=object, name=decode(part["name"]), tupleize_cols=False)
+        with contextlib.suppress(TypeError, ValueError):  # a type that this pandas lacks leaves plain objects
+            level = level.astype(part["dtype"])
+        levels.append(level)
+    return pd.MultiIndex.from_arrays(levels) if levels[1:] else levels[0]

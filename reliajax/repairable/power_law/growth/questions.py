@@ -1,18 +1,27 @@
 """What will the MTBF be once the delayed fixes are made, and how high could it go?"""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliajax.cautions import Caution, warn
 from reliajax.errors import DataError
+from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
-from reliajax.repairable.power_law import exact
+from reliajax.inference.likelihood.problem import Problem
+from reliajax.repairable.forecast import Predictive
+from reliajax.repairable.power_law import exact, forecast
 from reliajax.repairable.questions import RepairQuestions
+from reliajax.results.draws import Plausible
+from reliajax.results.fit import Fit
+from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.result import question
 from reliajax.tables.names import listed
 from . import projection
 from .fixes import Delayed, Fixes, delayed_modes, read_fixes
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FIGURES = ["demonstrated MTBF", "projected MTBF", "potential MTBF"]
 
@@ -39,11 +48,11 @@ def _warn_of_doubts(result: Any, fixes: Fixes, modes: Delayed) -> None:
         warn(Caution("no fix in test", words))
 
 
-def _projected(result: Any, modes: Delayed, request: Request) -> Any:
+def _projected(result: Any, modes: Delayed, request: Request) -> "DataFrame":
     _check_is_one_test(result)
     systems, rng, mirrored = result.data.systems, np.random.default_rng([request.seed, 4]), request.mirror()
     end, count = systems.end.max(), systems.count[systems.end > 0].sum()
-    is_fit = result.kind == "maximum likelihood"
+    is_fit = isinstance(result, Fit)
     total = projection.total_of_fit(result, rng) if is_fit else projection.total_of_posterior(result, end, count)
     both = np.array(projection.draws(result.data, total, modes, end, rng))
     estimate = projection.estimates(result, modes, end) if is_fit else np.median(both[0], axis=1)
@@ -61,15 +70,22 @@ def _projected(result: Any, modes: Delayed, request: Request) -> Any:
     ]
     detail = f"quantiles of {both.shape[2]:,} draws of each mode's rate, with each effectiveness taken as known"
     used = mirrored._replace(method="simulated") if is_fit else mirrored
-    failures = Answer(estimate, *mirrored.ends(np.maximum(bounds, 0.0), 0.0), used, detail)  # type: ignore[call-arg]
+    failures = Answer.of((estimate, *mirrored.ends(np.maximum(bounds, 0.0), 0.0)), used, detail)
     return result.tabulate(failures.mapped(lambda each: end * count / each), FIGURES)
 
 
 class GrowthQuestions(RepairQuestions):
     """For the power law, as the model of a development test."""
 
+    @staticmethod
+    def predictive(of: Plausible) -> Predictive:
+        if of.draws.method != "likelihood" or not of.has_estimate:
+            return Predictive.of_draws(of)
+        params = compiled(Problem.params, of.problem)(of.draws.best, of.inputs._replace(data=None))
+        return forecast.predictive(of.data, {name: float(value) for name, value in params.items()}, of.inputs.fixed)
+
     @question(("auto",))
-    def projection(self, request: Request, fixes: Any, *, mode: str | None = None) -> Any:
+    def projection(self, request: Request, fixes: Any, *, mode: str | None = None) -> "DataFrame":
         """Crow's extended model: the MTBF at the end of the test, once the delayed fixes are made, and at best.
 
         If nothing was fixed during the test, fit with fixed={"shape": 1}.
@@ -85,8 +101,6 @@ class GrowthQuestions(RepairQuestions):
         if not (modes := delayed_modes(self.data, fixes, mode)).name:
             raise DataError(f"No failure awaits any of the fixes, of {listed(fixes.effectiveness)}. Check their names.")
         _warn_of_doubts(self, fixes, modes)
-        if self.kind != "fleet":
+        if not isinstance(self, Fleet):
             return _projected(self, modes, request)
-        return self.group_by_group(  # type: ignore[attr-defined]
-            lambda each: _projected(each, delayed_modes(each.data, fixes, mode), request)
-        )
+        return self.group_by_group(lambda each: _projected(each, delayed_modes(each.data, fixes, mode), request))

@@ -1,0 +1,38 @@
+"""The questions that some kind of result has and cannot answer. Each is raised as `ValueError(Refusal.NAME)`.
+
+The reference lists them all. Bad options and unsuitable data are no refusals, and are worded where they are found.
+"""
+
+from enum import StrEnum
+
+
+class Refusal(StrEnum):
+    ALL_CAN_FAIL = "In this model every unit can fail. To count defectives, use rj.Trunsored."
+    LIFE_BY_ROW = (
+        "In this model the life differs from row to row. Write the quantity for the conditions you mean, and pass it "
+        "to fit.estimate."
+    )
+    NO_COVARIATE = "No covariate acts on the life, so nothing accelerates it. Give the model a formula=."
+    SHAPE_VARIES = (
+        "The shape changes with the conditions, so no one factor multiplies every life. Compare b_life at each."
+    )
+    P_VARIES = (
+        "With a p_formula no finite coefficients give p = 1, so there is nothing to test. Fit the model without "
+        "p_formula and call its test_defective(); then test p_formula with lr_test between the two fits."
+    )
+    STRESS_CHANGES = (
+        "Under a changing stress a unit belongs to no one level. To compare groups of units, fit again with "
+        "shape_formula='C(group)', and pass this fit to its lr_test."
+    )
+    UNITS_DEPEND = (
+        "The test of fit takes the units to be independent, and those of a group are not. Look at plot(), or compare "
+        "families by AIC."
+    )
+    NO_THRESHOLD = "A life needs the reading at which a unit fails. Give the model a threshold=, and fit again."
+    READ_ONCE = "Each unit was read once, as in a destructive test, so none has a path of its own."
+    UNITS_ALIKE = "In this model no parameter differs between units. Ask the fit itself."
+    PRIOR_HAS_NO_DATA = "A prior has seen no data. Ask this of the posterior."
+    FLEET_OF_EFFECTS = "A fleet cannot integrate out random effects. Fit each group with rj.fit, or pass random=()."
+    NOT_ON_A_CLUSTER = "This model fits one group at a time, and not on a cluster. Give it frame.compute()."
+    ONE_GROUP_ONLY = "This is about one data set, and a fleet has many. Ask one group, as in fleet[name]."
+    POOLED_ONLY = "This needs all the groups together, or new ones. Ask the pooled result itself."

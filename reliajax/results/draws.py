@@ -1,0 +1,131 @@
+"""The doubt about a fit's parameters, as draws. Every question that simulates gets them here, for a fleet too."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+import jax
+import numpy as np
+from scipy.special import softmax
+
+from reliajax.arrays import Array, PyTree
+from reliajax.inference.intervals.bootstrap import REPLICATES, Replicates
+from reliajax.inference.intervals.request import Request, Tally
+from reliajax.inference.intervals.simulation import CannotSimulate, Simulator, sets_of
+from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.inference.sampling.importance import sample_sets
+from reliajax.inference.sampling.priors import prepare_density
+from reliajax.inference.solver.chunks import OverSets, Sets
+from reliajax.inference.solver.maximum import Maximum
+
+DRAW_METHODS = ("auto", "bootstrap", "wald", "plug-in")
+DRAWS = 4096
+# Only enough of the priors is kept to make the likelihood a distribution.
+_PRIOR_POWER = 0.1
+_LEAST_EFFECTIVE = 0.03  # as a share of the draws
+
+# From a problem, one data set and rows of z: the log of a weight for each row.
+Weigh = Callable[[Problem, Inputs, Array], Array]
+
+
+class Draws(NamedTuple):
+    """The doubt about the parameters, for a question that simulates."""
+
+    z: Array  # a row a draw
+    best: Array | None  # where to take an estimate; None if it should sum up the draws instead
+    method: str
+    detail: str
+
+
+class Plausible(NamedTuple):
+    """One data set with its draws, whether it stands alone or is a group of a fleet."""
+
+    problem: Problem
+    inputs: Inputs
+    data: PyTree
+    bound_data: PyTree
+    draws: Draws
+    name: str = ""  # of the group
+    has_estimate: bool = True  # a group with no maximum still has a likelihood to draw from
+
+    @property
+    def typical(self) -> Array:
+        return np.median(self.draws.z, axis=0) if self.draws.best is None else self.draws.best
+
+
+class Refittable(Protocol):
+    """What draws need of a fit."""
+
+    maximum: Maximum
+
+    @property
+    def simulator(self) -> Simulator: ...
+
+    def replicates(self, z: Array, total: int, seed: int) -> Replicates: ...
+
+
+def normal_moves(covariance: Array, total: int, rng: np.random.Generator) -> Array:
+    """Pairs of opposite moves. The root is the symmetric one, as the signs of eigenvectors change with rounding."""
+    errors = np.sqrt(np.maximum(np.diag(covariance), 0))
+    scale = np.where(errors > 0, errors, 1.0)
+    values, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
+    root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    moves = rng.normal(size=(total // 2, len(values))) @ root * errors
+    return np.stack([moves, -moves], axis=1).reshape(total, len(values))
+
+
+def _log_weights(weigh: Weigh, problem: Problem, inputs: Inputs, z: Array) -> Array:
+    return weigh(problem, inputs, z.reshape(-1, problem.size))
+
+
+def from_likelihoods(problem: Problem, sets: Sets, weigh: Weigh | None, total: int, seed: int) -> Array:
+    """By set, draw and coordinate; NaN for a set whose likelihood could not be followed.
+
+    After a test stopped at a failure, predictions from these hold their level exactly. `weigh` suits them to others.
+    """
+    density, given = prepare_density(problem, sets.one(0), None)
+    density = replace(density, prior_power=_PRIOR_POWER)
+    z, effective, _ = sample_sets(density, given.stated, sets, total, seed)
+    if len(again := np.flatnonzero(~(effective > 3 * _LEAST_EFFECTIVE * total))):
+        z[again], effective[again], _ = sample_sets(density, given.stated, sets.only(again), total, [seed, 1])
+    if weigh is not None:
+        call = OverSets(_log_weights, problem, sets._replace(width=max(sets.width, DRAWS)), weigh)
+        logs = call(np.arange(len(z)), z.reshape(len(z), -1))
+        reached = np.cumsum(softmax(np.where(np.isfinite(logs), logs, -1e300), axis=1), axis=1)
+        copies = np.diff(np.round(total * reached / reached[:, -1:]).astype(int), axis=1, prepend=0)
+        z = np.repeat(z.reshape(-1, problem.size), copies.ravel(), axis=0).reshape(z.shape)
+    return np.where((effective > _LEAST_EFFECTIVE * total)[:, None, None], z, np.nan)
+
+
+def from_likelihood(top: Maximum, weigh: Weigh | None, seed: int) -> Draws | None:
+    sets = sets_of(jax.tree.map(lambda leaf: leaf[None], top.inputs.data), top.inputs)
+    [z] = from_likelihoods(top.problem, sets, weigh, DRAWS, seed)
+    return None if np.isnan(z).any() else Draws(z, top.z, "likelihood", f"{DRAWS:,} draws from the likelihood")
+
+
+def about_estimate(fit: Refittable, request: Request) -> Draws:
+    """The estimate alone, a parametric bootstrap, or the normal approximation, which "auto" takes for large data."""
+    top, method = fit.maximum, request.method
+    if method == "plug-in" or top.problem.size == 0:
+        return Draws(top.z[None], top.z, "plug-in", "the parameters taken as known")
+    try:
+        if method == "bootstrap" or (method == "auto" and fit.simulator.suits_forecasts):
+            return _bootstrap(fit, request.seed)
+    except CannotSimulate:
+        if method == "bootstrap":
+            raise
+    moves = normal_moves(top.top.covariance, DRAWS, np.random.default_rng([request.seed, 1]))
+    held = ", with any on the edge of its range held there" if top.top.held.any() else ""
+    detail = f"{DRAWS:,} draws of the parameters from their normal approximation{held}"
+    return Draws(np.clip(top.z + moves, top.problem.box.lower, top.problem.box.upper), top.z, "wald", detail)
+
+
+def _bootstrap(fit: Refittable, seed: int) -> Draws:
+    fits = fit.replicates(fit.maximum.z, REPLICATES, seed).fits
+    cure = "hold the shape or forecast from a posterior."
+    lost = Tally.of(fits.found).checked(f"use. {cure.capitalize()}", f"With so little data, {cure}").failed
+    detail = (
+        f"a parametric bootstrap of {REPLICATES:,} data sets ({lost:,} had no maximum; seed {seed}), "
+        f"assuming {fit.simulator}"
+    )
+    return Draws(fits.z[fits.found], fit.maximum.z, "bootstrap", detail)

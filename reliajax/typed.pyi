@@ -1,0 +1,2410 @@
+# Written by `make stubs`. Do not edit.
+# mypy: disable-error-code="overload-overlap, overload-cannot-match, misc, override"
+
+import os
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any, Literal, Protocol, runtime_checkable
+
+import pandas as pd
+from pandas import DataFrame
+
+from reliajax.arrays import Array
+from reliajax.degradation.data import DegradationData
+from reliajax.inference.likelihood.model import Params
+from reliajax.life.data.life_data import LifeData
+from reliajax.life.decisions.frames import Replacement, Spares
+from reliajax.life.forecast.frame import PeriodForecast
+from reliajax.plotting import Axes
+from reliajax.repairable.data.recurrent_data import RecurrentData
+from reliajax.repairable.imperfect.effect import RepairEffect
+from reliajax.repairable.trend import Trend
+from reliajax.results.answers import Interval
+from reliajax.results.display import TestResult
+from reliajax.results.frames import Forecast
+from reliajax.results.region import Region
+from reliajax.warranty.follow_up.data import FollowUpData
+
+@runtime_checkable
+class Fit(Protocol):
+    'The maximum of a likelihood. `rj.fit` makes it.\n\nAttributes:\n    params, se: estimates and standard errors by name. A fixed parameter\'s error is 0. On a\n        boundary it is NaN, and the others\' are those with that parameter held there.\n    loglik: the log-likelihood at the maximum.\n    status: "converged", or "boundary" if a parameter is at the edge of its range.'
+    @property
+    def aic(self) -> float: ...
+    @property
+    def bic(self) -> float:
+        """With the number of units, failed or not, as the sample size."""
+    @property
+    def cov(self) -> DataFrame:
+        """The covariance of the free parameters: the inverse of the observed information."""
+    @property
+    def data(self) -> Any: ...
+    @property
+    def design(self) -> str:
+        """In words, how `simulate` and the simulated intervals take the data to have been recorded."""
+    def estimate(
+        self,
+        function: Callable[[Params], Array] | str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A function of the dict of parameters, with bounds: a frame with a row for each value.
+
+        For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
+        `numpyro.deterministic` sites, and the name of one, or of a parameter, can stand in for the function."""
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The parameters that were held, with their values."""
+    @property
+    def information(self) -> DataFrame:
+        """The observed Fisher information: the negative Hessian in the free parameters."""
+    def interval(
+        self,
+        name: str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> Interval:
+        """Bounds (lower, upper) on a parameter or a deterministic site, or on one element such as "beta[1]".
+
+        Args:
+            side: "both", or "lower" or "upper" for one bound; the other is then the end of the range.
+            method: for a fit, "wald", "profile", "bootstrap" or "calibrated". "auto" calibrates when failures
+                are few, and profiles otherwise. A posterior has its draws, and takes none.
+            seed: for the two methods that simulate."""
+    @property
+    def loglik(self) -> float: ...
+    def lr_test(self, null: Mapping[str, Any] | Fit) -> TestResult:
+        """The likelihood-ratio test of given values of some parameters, or of a nested model's fit."""
+    @property
+    def model(self) -> Any:
+        """As it was given, but that a family is within its `rj.Life`."""
+    @property
+    def params(self) -> dict[str, Any]: ...
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """For a model of your own, the joint region of its first two parameters, or the profile of its only one."""
+    def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
+        """The profile likelihood of a parameter, with the cut that gives its bounds."""
+    def plot_region(
+        self,
+        first: str,
+        second: str,
+        ax: Axes | None = None,
+        *,
+        level: Any = (0.5, 0.9, 0.95),
+        label: str | None = None,
+    ) -> Axes:
+        """Contours of the joint likelihood region of two parameters."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> Posterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+    def region(self, first: str, second: str, *, level: float = 0.95) -> Region:
+        """The joint likelihood region of two parameters."""
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, the data and the estimates or draws as JSON, for `rj.load`."""
+    @property
+    def se(self) -> dict[str, Any]: ...
+    def simulate(self, *, seed: int = 0, design: Any = None) -> Any:
+        """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
+    @property
+    def status(self) -> str: ...
+    def summary(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A frame with a row for each parameter: estimate, se, lower, upper and the method used."""
+    def __getattribute__(
+        self,
+        name: Literal[
+            "acceleration_factor",
+            "b_life",
+            "backtest",
+            "claim_rate",
+            "crow_amsaa",
+            "defective_share",
+            "defectives",
+            "expected_information",
+            "expected_repairs",
+            "failure_chance",
+            "forecast",
+            "goodness_of_fit",
+            "groups",
+            "intensity",
+            "mean_life",
+            "modes",
+            "mtbf",
+            "never_fails",
+            "overhaul",
+            "pattern",
+            "plot_duane",
+            "plot_stress",
+            "projection",
+            "reliability",
+            "remaining_life",
+            "repair_effect",
+            "replacement",
+            "residuals",
+            "spares",
+            "test_common_scale",
+            "test_common_shape",
+            "test_defective",
+            "test_trend",
+            "trend",
+            "truncated",
+            "unbiased_shape",
+        ],
+        /,
+    ) -> Any: ...
+
+@runtime_checkable
+class Posterior(Protocol):
+    "Draws from a posterior. `fit.posterior` and `rj.posterior` make it.\n\nEstimates are medians, which exist under any prior and carry over to any rising function.\n\nAttributes:\n    params: the medians by name, with any fixed values.\n    priors: each free parameter's prior, in words.\n    trust: for each parameter whose prior is an `rj.Guess`, the chance now that the guess is right."
+    @property
+    def data(self) -> Any: ...
+    @property
+    def design(self) -> str:
+        """In words, how `simulate` and the simulated intervals take the data to have been recorded."""
+    def estimate(
+        self,
+        function: Callable[[Params], Array] | str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A function of the dict of parameters, with bounds: a frame with a row for each value.
+
+        For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
+        `numpyro.deterministic` sites, and the name of one, or of a parameter, can stand in for the function."""
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The parameters that were held, with their values."""
+    def interval(
+        self,
+        name: str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> Interval:
+        """Bounds (lower, upper) on a parameter or a deterministic site, or on one element such as "beta[1]".
+
+        Args:
+            side: "both", or "lower" or "upper" for one bound; the other is then the end of the range.
+            method: for a fit, "wald", "profile", "bootstrap" or "calibrated". "auto" calibrates when failures
+                are few, and profiles otherwise. A posterior has its draws, and takes none.
+            seed: for the two methods that simulate."""
+    @property
+    def model(self) -> Any:
+        """As it was given, but that a family is within its `rj.Life`."""
+    @property
+    def params(self) -> dict[str, Any]: ...
+    def plot(self, ax: Axes | None = None, *, site: str | None = None, sets: int = 40, seed: int = 0) -> Axes:
+        """The observed data among `sets` simulated ones, each from another draw. They should look like one of them.
+
+        Args:
+            site: which observed site, for a model of your own that has several. By default the first."""
+    @property
+    def priors(self) -> dict[str, str]: ...
+    @property
+    def samples(self) -> Params:
+        """The draws of each free parameter and deterministic site, chain after chain."""
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, the data and the estimates or draws as JSON, for `rj.load`."""
+    def simulate(self, *, seed: int = 0, design: Any = None) -> Any:
+        """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
+    def summary(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A frame with a row for each parameter: estimate (the median), mean, sd, lower, upper, ess, r_hat, prior."""
+    def to_arviz(self, *, log_likelihood: str | None = "units", predictive: bool = True) -> Any:
+        """The draws as ArviZ takes them: InferenceData for 0.23, and a DataTree for 1.x.
+
+        Args:
+            log_likelihood: "units" repeats a row's term as often as its count says, so that `az.loo`
+                leaves out one unit at a time. "rows" keeps one unit of each row, with the counts in
+                constant_data; weight the pointwise results by them. None leaves it out.
+            predictive: whether to add observed_data and, if the model can be simulated, posterior_predictive."""
+    @property
+    def trust(self) -> dict[str, Any]: ...
+    def __getattribute__(
+        self,
+        name: Literal[
+            "acceleration_factor",
+            "b_life",
+            "backtest",
+            "claim_rate",
+            "defective_share",
+            "defectives",
+            "expected_repairs",
+            "failure_chance",
+            "forecast",
+            "groups",
+            "intensity",
+            "mean_life",
+            "mtbf",
+            "never_fails",
+            "overhaul",
+            "plot_stress",
+            "projection",
+            "reliability",
+            "remaining_life",
+            "replacement",
+            "spares",
+        ],
+        /,
+    ) -> Any: ...
+
+@runtime_checkable
+class Fleet(Protocol):
+    "A result for each group. `rj.fit` and `rj.posterior` make it with `by=`, and a pooled result has it as `groups`.\n\nAttributes:\n    table: a row for each group, with its estimates."
+    def __contains__(self, name: Hashable) -> bool: ...
+    def __getitem__(self, name: Hashable) -> Any:
+        """One group's own result."""
+    def __iter__(self) -> Iterator[Any]: ...
+    def __len__(self) -> int: ...
+    @property
+    def data(self) -> Any: ...
+    def estimate(
+        self,
+        function: Callable[[Params], Array] | str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A function of the dict of parameters, with bounds: a frame with a row for each value.
+
+        For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
+        `numpyro.deterministic` sites, and the name of one, or of a parameter, can stand in for the function."""
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The parameters that were held, with their values."""
+    def interval(
+        self,
+        name: str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A parameter or a deterministic site, with its bounds in each group, as a frame."""
+    @property
+    def model(self) -> Any:
+        """As it was given, but that a family is within its `rj.Life`."""
+    @property
+    def params(self) -> DataFrame:
+        """The estimates, as a frame."""
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        answer: DataFrame | None = None,
+        worst: int = 20,
+        low_is_bad: bool = True,
+        **options: Any,
+    ) -> Axes:
+        """The worst groups with their bounds: those whose most hopeful bound is worst, so that noise does not lead.
+
+        Args:
+            answer: a question's frame, with one row a group. By default the B10 life, the MTBF, or for a model of
+                your own its first parameter; `options` such as `at` and `level` go to that question.
+            worst: how many to show.
+            low_is_bad: False for an answer such as a rate, of which less is better."""
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, the data and the estimates or draws as JSON, for `rj.load`."""
+    def summary(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A frame with a row for each group and free parameter: estimate, lower and upper."""
+    @property
+    def table(self) -> DataFrame: ...
+    def __getattribute__(
+        self,
+        name: Literal[
+            "acceleration_factor",
+            "b_life",
+            "backtest",
+            "claim_rate",
+            "defective_share",
+            "defectives",
+            "expected_repairs",
+            "failure_chance",
+            "forecast",
+            "intensity",
+            "mean_life",
+            "mtbf",
+            "never_fails",
+            "overhaul",
+            "plot_stress",
+            "projection",
+            "reliability",
+            "remaining_life",
+            "replacement",
+            "screen",
+            "spares",
+        ],
+        /,
+    ) -> Any: ...
+
+class _Shared0:
+    @property
+    def aic(self) -> float: ...
+    @property
+    def bic(self) -> float:
+        """With the number of units, failed or not, as the sample size."""
+    @property
+    def cov(self) -> DataFrame:
+        """The covariance of the free parameters: the inverse of the observed information."""
+    @property
+    def information(self) -> DataFrame:
+        """The observed Fisher information: the negative Hessian in the free parameters."""
+    @property
+    def loglik(self) -> float: ...
+    def lr_test(self, null: Mapping[str, Any] | Fit) -> TestResult:
+        """The likelihood-ratio test of given values of some parameters, or of a nested model's fit."""
+    def plot_region(
+        self,
+        first: str,
+        second: str,
+        ax: Axes | None = None,
+        *,
+        level: Any = (0.5, 0.9, 0.95),
+        label: str | None = None,
+    ) -> Axes:
+        """Contours of the joint likelihood region of two parameters."""
+    def region(self, first: str, second: str, *, level: float = 0.95) -> Region:
+        """The joint likelihood region of two parameters."""
+    @property
+    def se(self) -> dict[str, Any]: ...
+    @property
+    def status(self) -> str: ...
+    def summary(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A frame with a row for each parameter: estimate, se, lower, upper and the method used."""
+
+class _Shared1:
+    def b_life(
+        self,
+        percent: Any,
+        *,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The age by which `percent` of the units have failed. It is infinite if so many never fail."""
+    def mean_life(
+        self,
+        *,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The mean time to failure. It is infinite if some units never fail."""
+    def reliability(
+        self,
+        time: Any,
+        *,
+        survived_to: Any = 0.0,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The chance that a unit survives to each age, if it is new or has `survived_to` some age.
+
+        Both ages count from new."""
+    def remaining_life(
+        self,
+        age: Any,
+        *,
+        percent: Any = None,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The life left to a unit that has survived to each age: the mean, or the time in which `percent` fail.
+
+        It counts from that age. Give several ages or several percents, or lists of one length, which are paired."""
+    def replacement(
+        self,
+        *,
+        planned_cost: float,
+        failure_cost: float,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> Replacement:
+        """The age at which to replace a working unit, for the least cost per unit of time in the long run.
+
+        Args:
+            planned_cost, failure_cost: the whole cost of a replacement that is planned, and of one after a failure.
+
+        Returns:
+            A frame with the rows "age" and "cost rate", which also has `.saving`, `.verdict` and `.plot()`. If
+            replacing does not pay, the age is infinite and the cost is that of running to failure."""
+    def spares(
+        self,
+        horizon: Any,
+        *,
+        units: Any = 1,
+        age: Any = 0.0,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> Spares:
+        """The spares used over each horizon, by units that are replaced with new ones whenever they fail.
+
+        Args:
+            horizon: how much longer each position is to run, in the unit of the ages.
+            units: how many are in service; or, with a list of ages, how many of each age.
+            age: how old they are now.
+            method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood;
+                the others are as in `forecast`.
+
+        Returns:
+            A frame with the number to expect and its prediction bounds. Its `.stock` is the fewest spares that
+            are enough with the chance `level`, which is the upper bound of `side="upper"`."""
+
+class _Shared2:
+    def backtest(
+        self,
+        periods: int,
+        *,
+        period: float = 1.0,
+        age: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> PeriodForecast:
+        """Hold out the last periods, fit the model to the rest, and set its forecast beside what happened.
+
+        Lots shipped in the held-out periods count as known future shipments. The other options are `forecast`'s.
+
+        Args:
+            age: for each row of the data, the age that its units have now or would have if they had not
+                failed; or the name of a column of them. It is not needed for data from `rj.read_nevada`,
+                a fit with `rj.Design(end=...)`, or survivors that all have one age.
+
+        Returns:
+            The frame of `forecast`, with the columns actual, cumulative_actual and inside, which says
+            whether the period's bounds held."""
+    def defectives(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """How many of the units are defective: p times their number, and never fewer than have failed.
+
+        Units that entered late have already survived, so a smaller share of them is defective."""
+    def failure_chance(
+        self,
+        horizon: float,
+        *,
+        warranty: float | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """Each running unit's chance of failing within the next `horizon`, given that it has lasted so far.
+
+        The horizon is in the unit of the ages, and the options are `forecast`'s.
+
+        Returns:
+            A frame with each row of survivors, indexed by its position in the data: the data's other
+            columns, age, count, the chance as estimate, lower and upper, and the row's expected failures."""
+    def forecast(
+        self,
+        periods: int,
+        warranty: float | None = None,
+        future: Any = None,
+        *,
+        period: float = 1.0,
+        cost: float | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> PeriodForecast:
+        """The failures to come in each period, from the units still running, with prediction bounds.
+
+        Every survivor in the data is taken to be in service. A unit fails once, and is not replaced.
+
+        Args:
+            periods: how many periods to look ahead.
+            warranty: the age after which a failure does not count. By default the chart's own, if any.
+            future: units yet to be shipped, at the start of each period: one number for all, or a list.
+            period: a period's length, in the unit of the ages.
+            cost: the cost of one failure, which adds columns of costs.
+            method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood; the
+                others are "bootstrap", "wald" for the normal approximation, and "plug-in", which leaves it out.
+
+        Returns:
+            A frame with a row for each period: estimate, lower and upper, and the running total as cumulative,
+            cumulative_lower and cumulative_upper. It also has `.total` and `.plot()`."""
+
+class _Shared3:
+    @property
+    def data(self) -> LifeData: ...
+
+class _Shared4:
+    @property
+    def design(self) -> str:
+        """In words, how `simulate` and the simulated intervals take the data to have been recorded."""
+    @property
+    def params(self) -> dict[str, Any]: ...
+
+class _Shared5:
+    def estimate(
+        self,
+        function: Callable[[Params], Array] | str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A function of the dict of parameters, with bounds: a frame with a row for each value.
+
+        For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
+        `numpyro.deterministic` sites, and the name of one, or of a parameter, can stand in for the function."""
+
+class _Shared6:
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The parameters that were held, with their values."""
+    @property
+    def model(self) -> Any:
+        """As it was given, but that a family is within its `rj.Life`."""
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, the data and the estimates or draws as JSON, for `rj.load`."""
+
+class _Shared7:
+    def goodness_of_fit(self, *, replicates: int = 999, seed: int = 0) -> TestResult:
+        """Test whether the data could have come from this model, under any censoring and truncation.
+
+        The statistic is Anderson and Darling's, extended to such data. Its p-value comes from refitting data
+        sets that are simulated from the fit and recorded as these were (see `design`)."""
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        kind: str = "probability",
+        at: Any = None,
+        level: float | None = 0.95,
+        method: str | None = None,
+        seed: int = 0,
+        ages: Any = None,
+        paper: str | None = None,
+        label: Any = None,
+        color: Any = None,
+    ) -> Axes:
+        """Draw the fit with its band and the data, and return the axes.
+
+        Args:
+            kind: "probability", "reliability", "hazard" or "residual". Where the life depends on covariates,
+                each tested set of conditions has a curve; if they are many, the probability plot is of residuals.
+            at: further conditions to draw, with a band, as in `reliability`.
+            level: of the pointwise band. None leaves it out.
+            method: of the band, as in `interval`. By default "profile", or "wald" where that would be slow.
+            ages: the first and the last age to show.
+            paper: a family's name, such as "lognormal". By default the axes' paper, or else the family's own.
+            label, color: for drawing several fits on the same axes."""
+
+class _Shared8:
+    def interval(
+        self,
+        name: str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> Interval:
+        """Bounds (lower, upper) on a parameter or a deterministic site, or on one element such as "beta[1]".
+
+        Args:
+            side: "both", or "lower" or "upper" for one bound; the other is then the end of the range.
+            method: for a fit, "wald", "profile", "bootstrap" or "calibrated". "auto" calibrates when failures
+                are few, and profiles otherwise. A posterior has its draws, and takes none.
+            seed: for the two methods that simulate."""
+
+class _Shared9:
+    @property
+    def pattern(self) -> str:
+        """Hirose's case: "A" if p is estimated at 1, "B" if p = 1 is rejected at 5%, and "C" between."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> TrunsoredPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+    def test_defective(self, *, bartlett: bool = False, seed: int = 0) -> TestResult:
+        """Test p = 1 (every unit can fail) against p < 1 (some never will).
+
+        The statistic is the likelihood ratio with p unbounded, and the p-value is one-sided. With
+        `bartlett=True` the statistic is divided by its mean in data simulated with p = 1."""
+    def truncated(self, *, limit: Any = None) -> Fit:
+        """The fit to the failures alone, each conditional on failing by the age its lot has reached.
+
+        Args:
+            limit: that age, for all rows or for each. It is needed only when lots differ in age."""
+
+class _Shared10:
+    def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
+        """The profile likelihood of a parameter, with the cut that gives its bounds."""
+
+class _Shared11:
+    def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
+        """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
+
+class _Shared12:
+    def acceleration_factor(
+        self,
+        *,
+        use: Any,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
+
+class _Shared13:
+    def defective_share(
+        self,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """p at each set of conditions, by default the tested ones."""
+
+class _Shared14:
+    def plot_stress(
+        self,
+        ax: Axes | None = None,
+        *,
+        stress: str | None = None,
+        at: Any = None,
+        percent: Any = (10, 50, 90),
+        level: float | None = 0.95,
+        method: str | None = None,
+        seed: int = 0,
+    ) -> Axes:
+        """Draw life against a stress, with the data and a line for each B-life, and return the axes.
+
+        Args:
+            stress: the column for the horizontal axis. By default the formula's first that holds numbers.
+            at: the conditions of use, to which the lines reach. Other covariates are held there, or else at their
+                median or commonest level, and the data are moved there by the fitted acceleration.
+            percent: the B-lives to draw. The first has a pointwise band, with `level` and `method` as in `plot`."""
+
+class _Shared15:
+    def test_common_shape(self, *, by: str | None = None, bartlett: bool = False, seed: int = 0) -> TestResult:
+        """Test that the shape (or sigma) is the same in every group, as the model assumes.
+
+        Each group has a scale of its own on both sides, so a wrong formula does not pass for a change of shape.
+
+        Args:
+            by: the column that names the groups. By default each set of conditions is one.
+            bartlett: divide the statistic by its mean in simulated data, per degree of freedom. With a
+                handful of failures a group, the plain test rejects too often."""
+
+class _Shared16:
+    @property
+    def groups(self) -> TrunsoredGroups:
+        """A fleet of the known groups, each given its own data and the doubt about what they share."""
+
+class _Shared17:
+    def b_life(
+        self,
+        percent: Any,
+        *,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The age by which `percent` of the units have failed. It is infinite if so many never fail."""
+    def mean_life(
+        self,
+        *,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The mean time to failure. It is infinite if some units never fail."""
+    def reliability(
+        self,
+        time: Any,
+        *,
+        survived_to: Any = 0.0,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The chance that a unit survives to each age, if it is new or has `survived_to` some age.
+
+        Both ages count from new."""
+    def remaining_life(
+        self,
+        age: Any,
+        *,
+        percent: Any = None,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The life left to a unit that has survived to each age: the mean, or the time in which `percent` fail.
+
+        It counts from that age. Give several ages or several percents, or lists of one length, which are paired."""
+    def replacement(
+        self,
+        *,
+        planned_cost: float,
+        failure_cost: float,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> Replacement:
+        """The age at which to replace a working unit, for the least cost per unit of time in the long run.
+
+        Args:
+            planned_cost, failure_cost: the whole cost of a replacement that is planned, and of one after a failure.
+
+        Returns:
+            A frame with the rows "age" and "cost rate", which also has `.saving`, `.verdict` and `.plot()`. If
+            replacing does not pay, the age is infinite and the cost is that of running to failure."""
+    def spares(
+        self,
+        horizon: Any,
+        *,
+        units: Any = 1,
+        age: Any = 0.0,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> Spares:
+        """The spares used over each horizon, by units that are replaced with new ones whenever they fail.
+
+        Args:
+            horizon: how much longer each position is to run, in the unit of the ages.
+            units: how many are in service; or, with a list of ages, how many of each age.
+            age: how old they are now.
+            method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood;
+                the others are as in `forecast`.
+
+        Returns:
+            A frame with the number to expect and its prediction bounds. Its `.stock` is the fewest spares that
+            are enough with the chance `level`, which is the upper bound of `side="upper"`."""
+
+class _Shared18:
+    def backtest(
+        self,
+        periods: int,
+        *,
+        period: float = 1.0,
+        age: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> PeriodForecast:
+        """Hold out the last periods, fit the model to the rest, and set its forecast beside what happened.
+
+        Lots shipped in the held-out periods count as known future shipments. The other options are `forecast`'s.
+
+        Args:
+            age: for each row of the data, the age that its units have now or would have if they had not
+                failed; or the name of a column of them. It is not needed for data from `rj.read_nevada`,
+                a fit with `rj.Design(end=...)`, or survivors that all have one age.
+
+        Returns:
+            The frame of `forecast`, with the columns actual, cumulative_actual and inside, which says
+            whether the period's bounds held."""
+    def defectives(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """How many of the units are defective: p times their number, and never fewer than have failed.
+
+        Units that entered late have already survived, so a smaller share of them is defective."""
+    def failure_chance(
+        self,
+        horizon: float,
+        *,
+        warranty: float | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """Each running unit's chance of failing within the next `horizon`, given that it has lasted so far.
+
+        The horizon is in the unit of the ages, and the options are `forecast`'s.
+
+        Returns:
+            A frame with each row of survivors, indexed by its position in the data: the data's other
+            columns, age, count, the chance as estimate, lower and upper, and the row's expected failures."""
+    def forecast(
+        self,
+        periods: int,
+        warranty: float | None = None,
+        future: Any = None,
+        *,
+        period: float = 1.0,
+        cost: float | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> PeriodForecast:
+        """The failures to come in each period, from the units still running, with prediction bounds.
+
+        Every survivor in the data is taken to be in service. A unit fails once, and is not replaced.
+
+        Args:
+            periods: how many periods to look ahead.
+            warranty: the age after which a failure does not count. By default the chart's own, if any.
+            future: units yet to be shipped, at the start of each period: one number for all, or a list.
+            period: a period's length, in the unit of the ages.
+            cost: the cost of one failure, which adds columns of costs.
+            method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood; the
+                others are "bootstrap", "wald" for the normal approximation, and "plug-in", which leaves it out.
+
+        Returns:
+            A frame with a row for each period: estimate, lower and upper, and the running total as cumulative,
+            cumulative_lower and cumulative_upper. It also has `.total` and `.plot()`."""
+
+class _Shared19:
+    def estimate(
+        self,
+        function: Callable[[Params], Array] | str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A function of the dict of parameters, with bounds: a frame with a row for each value.
+
+        For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
+        `numpyro.deterministic` sites, and the name of one, or of a parameter, can stand in for the function."""
+    def interval(
+        self,
+        name: str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> Interval:
+        """Bounds (lower, upper) on a parameter or a deterministic site, or on one element such as "beta[1]".
+
+        Args:
+            side: "both", or "lower" or "upper" for one bound; the other is then the end of the range.
+            method: for a fit, "wald", "profile", "bootstrap" or "calibrated". "auto" calibrates when failures
+                are few, and profiles otherwise. A posterior has its draws, and takes none.
+            seed: for the two methods that simulate."""
+
+class _Shared20:
+    def plot(self, ax: Axes | None = None, *, site: str | None = None, sets: int = 40, seed: int = 0) -> Axes:
+        """The observed data among `sets` simulated ones, each from another draw. They should look like one of them.
+
+        Args:
+            site: which observed site, for a model of your own that has several. By default the first."""
+    @property
+    def priors(self) -> dict[str, str]: ...
+    @property
+    def samples(self) -> Params:
+        """The draws of each free parameter and deterministic site, chain after chain."""
+    def summary(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A frame with a row for each parameter: estimate (the median), mean, sd, lower, upper, ess, r_hat, prior."""
+    def to_arviz(self, *, log_likelihood: str | None = "units", predictive: bool = True) -> Any:
+        """The draws as ArviZ takes them: InferenceData for 0.23, and a DataTree for 1.x.
+
+        Args:
+            log_likelihood: "units" repeats a row's term as often as its count says, so that `az.loo`
+                leaves out one unit at a time. "rows" keeps one unit of each row, with the counts in
+                constant_data; weight the pointwise results by them. None leaves it out.
+            predictive: whether to add observed_data and, if the model can be simulated, posterior_predictive."""
+    @property
+    def trust(self) -> dict[str, Any]: ...
+
+class _Shared21:
+    def acceleration_factor(
+        self,
+        *,
+        use: Any,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
+
+class _Shared22:
+    def defective_share(
+        self,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """p at each set of conditions, by default the tested ones."""
+
+class _Shared23:
+    def __contains__(self, name: Hashable) -> bool: ...
+    def __iter__(self) -> Iterator[Any]: ...
+    def __len__(self) -> int: ...
+    @property
+    def params(self) -> DataFrame:
+        """The estimates, as a frame."""
+
+class _Shared24:
+    def __getitem__(self, name: Hashable) -> TrunsoredFit:
+        """One group's own result."""
+
+class _Shared25:
+    def interval(
+        self,
+        name: str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A parameter or a deterministic site, with its bounds in each group, as a frame."""
+    def summary(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A frame with a row for each group and free parameter: estimate, lower and upper."""
+
+class _Shared26:
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        answer: DataFrame | None = None,
+        worst: int = 20,
+        low_is_bad: bool = True,
+        **options: Any,
+    ) -> Axes:
+        """The worst groups with their bounds: those whose most hopeful bound is worst, so that noise does not lead.
+
+        Args:
+            answer: a question's frame, with one row a group. By default the B10 life, the MTBF, or for a model of
+                your own its first parameter; `options` such as `at` and `level` go to that question.
+            worst: how many to show.
+            low_is_bad: False for an answer such as a rate, of which less is better."""
+    @property
+    def table(self) -> DataFrame: ...
+
+class _Shared27:
+    def screen(self, *, fdr: float = 0.05, **goal: Any) -> DataFrame:
+        """Flag the groups that are worse than a goal or, with none given, that are wearing out.
+
+        Args:
+            fdr: the false discovery rate: on average, at most this share of the flags are false.
+            goal: for life, `b_life=500` (with `percent=10`), or `reliability=0.9, time=500`, and `at=` with a
+                formula. For repairs, `mtbf=100` (with `time=`). For any model, `above={"rate": 2}` or `below=`
+                flags a parameter that is on that side.
+
+        Returns:
+            A frame with each group's estimate, one-sided pvalue, qvalue and whether it is flagged. A group with no
+            p-value is never flagged, but counts among the tests."""
+
+class _Shared28:
+    def __getitem__(self, name: Hashable) -> TrunsoredPosterior:
+        """One group's own result."""
+
+class _Shared29:
+    def __getitem__(self, name: Hashable) -> TrunsoredGroup:
+        """One group's own result."""
+
+class _Shared30:
+    def plot(self, ax: Axes | None = None, *, separate: Any = None, **options: Any) -> Axes:
+        """The worst groups, as any fleet plots them.
+
+        Args:
+            separate: a fleet of the same groups fitted apart. The plot is then of its estimates against these."""
+    def screen(self, *, fdr: float = 0.05, **goal: Any) -> DataFrame:
+        """Flag the groups that are worse than a goal, which is given as for any fleet.
+
+        Returns:
+            A frame with each group's estimate, the chance that it fails the goal, its qvalue (the share of false
+            flags to expect among it and all that are surer) and whether it is flagged."""
+    @property
+    def table(self) -> DataFrame: ...
+
+class _Shared31:
+    @property
+    def design(self) -> str:
+        """In words, how the pooled result takes the data to have been recorded."""
+    @property
+    def params(self) -> dict[str, Any]:
+        """The medians by name, of what the groups share and of its own effects."""
+    def summary(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A frame with a row for each of its effects: estimate, lower and upper."""
+
+class _Shared32:
+    def plot(self, ax: Axes | None = None, *, at: Any = None, level: float = 0.95) -> Axes:
+        """Its own data, with its fit and band. With covariates, the fit is `at` some conditions, or its first row's."""
+
+class _Shared33:
+    def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
+        """New data at the same conditions, with the columns that the formulas read."""
+
+class _Shared34:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> CumulativeExposurePosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+    def test_common_shape(self, *, by: str | None = None, bartlett: bool = False, seed: int = 0) -> TestResult:
+        """Not for a changing stress, where a unit belongs to no one level."""
+
+class _Shared35:
+    def __getitem__(self, name: Hashable) -> CumulativeExposureFit:
+        """One group's own result."""
+
+class _Shared36:
+    def __getitem__(self, name: Hashable) -> CumulativeExposurePosterior:
+        """One group's own result."""
+
+class _Shared37:
+    @property
+    def data(self) -> DegradationData: ...
+
+class _Shared38:
+    @property
+    def groups(self) -> WienerGroups:
+        """A fleet of the units, each given its own readings and the doubt about what they share."""
+
+class _Shared39:
+    def never_fails(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The share of units that never reach the threshold: they head the other way, or level off short of it."""
+
+class _Shared40:
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        kind: str = "paths",
+        at: Any = None,
+        level: float | None = 0.95,
+        method: str = "wald",
+    ) -> Axes:
+        """Draw the fit, and return the axes.
+
+        Args:
+            kind: "paths" for the readings with the fit and the threshold, "residual", or "reliability".
+            at: conditions of use to draw, as in `reliability`.
+            level, method: of the band on the reliability. For the paths, `level` is the share of units in the band."""
+    def residuals(self) -> pd.DataFrame:
+        """A frame of unit, time and residual, which is standard normal if the model is right.
+
+        For a path it is the reading's distance from the unit's own path. For a process it is the normal score of the
+        step, given the unit's earlier ones."""
+
+class _Shared41:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> WienerPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared42:
+    def simulate(self, *, seed: int = 0, design: Any = None) -> DegradationData:
+        """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
+
+class _Shared43:
+    def never_fails(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The share of units that never reach the threshold: they head the other way, or level off short of it."""
+
+class _Shared44:
+    def __getitem__(self, name: Hashable) -> WienerFit:
+        """One group's own result."""
+
+class _Shared45:
+    def interval(
+        self,
+        name: str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """A parameter, with its bounds in each group, as a frame."""
+    def summary(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """A frame with a row for each group and free parameter: estimate, lower and upper."""
+
+class _Shared46:
+    def __getitem__(self, name: Hashable) -> WienerPosterior:
+        """One group's own result."""
+
+class _Shared47:
+    def __getitem__(self, name: Hashable) -> WienerGroup:
+        """One group's own result."""
+
+class _Shared48:
+    def b_life(
+        self,
+        percent: Any,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The age by which each unit has this percent chance of having reached the threshold."""
+    def reliability(
+        self,
+        time: Any,
+        *,
+        survived_to: Any = 0.0,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The chance that each unit has not reached the threshold by each age, if it had not by `survived_to`."""
+    def remaining_life(
+        self,
+        age: Any = None,
+        *,
+        percent: float | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The time that each unit has left: its median, and bounds on the time itself. It is 0 for one that has failed.
+
+        Args:
+            age: an age since new at which it is known to be working, or one for each unit. By default the time
+                counts from its last reading.
+            percent: in place of the median, the time in which it has this percent chance of failing."""
+
+class _Shared49:
+    def b_life(
+        self,
+        percent: Any,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The age by which each unit has this percent chance of having reached the threshold."""
+    def plot(self, ax: Axes | None = None, *, at: Any = None, level: float = 0.95) -> Axes:
+        """Its readings, with the threshold and the bounds on the age at which it gets there."""
+    def reliability(
+        self,
+        time: Any,
+        *,
+        survived_to: Any = 0.0,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The chance that each unit has not reached the threshold by each age, if it had not by `survived_to`."""
+    def remaining_life(
+        self,
+        age: Any = None,
+        *,
+        percent: float | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The time that each unit has left: its median, and bounds on the time itself. It is 0 for one that has failed.
+
+        Args:
+            age: an age since new at which it is known to be working, or one for each unit. By default the time
+                counts from its last reading.
+            percent: in place of the median, the time in which it has this percent chance of failing."""
+
+class _Shared50:
+    @property
+    def groups(self) -> GammaProcessGroups:
+        """A fleet of the units, each given its own readings and the doubt about what they share."""
+
+class _Shared51:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> GammaProcessPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared52:
+    def __getitem__(self, name: Hashable) -> GammaProcessFit:
+        """One group's own result."""
+
+class _Shared53:
+    def __getitem__(self, name: Hashable) -> GammaProcessPosterior:
+        """One group's own result."""
+
+class _Shared54:
+    def __getitem__(self, name: Hashable) -> GammaProcessGroup:
+        """One group's own result."""
+
+class _Shared55:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> FamilyPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared56:
+    def __getitem__(self, name: Hashable) -> FamilyFit:
+        """One group's own result."""
+
+class _Shared57:
+    def __getitem__(self, name: Hashable) -> FamilyPosterior:
+        """One group's own result."""
+
+class _Shared58:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> LifePosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared59:
+    @property
+    def groups(self) -> LifeGroups:
+        """A fleet of the known groups, each given its own data and the doubt about what they share."""
+
+class _Shared60:
+    def __getitem__(self, name: Hashable) -> LifeFit:
+        """One group's own result."""
+
+class _Shared61:
+    def __getitem__(self, name: Hashable) -> LifePosterior:
+        """One group's own result."""
+
+class _Shared62:
+    def __getitem__(self, name: Hashable) -> LifeGroup:
+        """One group's own result."""
+
+class _Shared63:
+    def crow_amsaa(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The fit as M(t) = λ·t^β, with a row for the unbiased β where there is one."""
+    def estimate(
+        self,
+        function: Callable[[Params], Array] | str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated", "exact"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """A function of the dict of parameters, with bounds: a frame with a row for each value.
+
+        For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
+        `numpyro.deterministic` sites, and the name of one, or of a parameter, can stand in for the function."""
+    def expected_repairs(
+        self,
+        time: Any = None,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated", "exact"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """M(t): the mean number of repairs from new to each age."""
+    def goodness_of_fit(self, *, seed: int = 0) -> TestResult:
+        """Cramér-von Mises' test of the power law, or a chi-square test for repairs counted per interval."""
+    def intensity(
+        self,
+        time: Any = None,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated", "exact"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """m(t): the repairs per unit of time at each age.
+
+        At the end of a test, a power-law fit has Crow's bounds as method="exact", and as "auto" when repairs are few."""
+    def interval(
+        self,
+        name: str,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated", "exact"] = "auto",
+        seed: int = 0,
+    ) -> Interval:
+        """Bounds (lower, upper) on a parameter or a deterministic site, or on one element such as "beta[1]".
+
+        Args:
+            side: "both", or "lower" or "upper" for one bound; the other is then the end of the range.
+            method: for a fit, "wald", "profile", "bootstrap" or "calibrated". "auto" calibrates when failures
+                are few, and profiles otherwise. A posterior has its draws, and takes none.
+            seed: for the two methods that simulate."""
+    def mtbf(
+        self,
+        time: Any = None,
+        *,
+        cumulative: bool = False,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated", "exact"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
+    def overhaul(
+        self,
+        *,
+        overhaul_cost: float,
+        repair_cost: float,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated", "exact"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The age at which to restore a system to new for the least cost per unit of time.
+
+        The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
+        Without wear-out the age is infinite. An infinite upper bound means that wear-out is not proven."""
+    def plot_duane(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile") -> Axes:
+        """The cumulative MTBF on log-log axes, where a power law is a straight line."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> PowerLawPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+    def test_common_shape(self) -> TestResult:
+        """Whether the systems share one shape, each with its own scale."""
+    @property
+    def unbiased_shape(self) -> float:
+        """Crow's unbiased β: (n - 1)/n of the estimate for one system, or (n - 2)/n if it ended at a failure."""
+
+class _Shared64:
+    @property
+    def data(self) -> RecurrentData: ...
+
+class _Shared65:
+    def forecast(
+        self,
+        horizon: Any,
+        *,
+        by_system: bool = False,
+        ages: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> Forecast:
+        """The repairs to come while each system runs for `horizon` more, with prediction bounds.
+
+        Args:
+            horizon: a length of time in the unit of the ages, or a list of them, each counted from now.
+            by_system: a row for each system, in place of their total.
+            ages: the present ages of the systems in service, as a list or by name. By default every
+                system in the data goes on from its end of observation.
+            method: where a fit's doubt about the parameters comes from. "auto" takes it from their likelihood; the
+                others are "bootstrap", "wald", and "plug-in", which leaves it out."""
+
+class _Shared66:
+    def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile", at: Any = None) -> Axes:
+        """The mean cumulative function of the data, with the fit at each tested set of conditions, or those `at`."""
+    def test_common_scale(self, *, seed: int = 0) -> TestResult:
+        """Whether the covariates explain all that the systems differ by or, with effects, whether their spread is 0."""
+    def test_trend(self, *, method: str = "likelihood-ratio", same_rate: bool | None = None) -> TestResult:
+        """A two-sided test against a constant rate.
+
+        Args:
+            method: "likelihood-ratio", "laplace", "mil-hdbk-189" or "anderson-darling".
+            same_rate: whether the systems are taken to share one rate, as the likelihood ratio does. The
+                others let each have its own, unless this is True: they then use the total time on test."""
+    def trend(self, *, level: float = 0.95, method: str = "auto", seed: int = 0) -> Trend:
+        """Improving, stable or wearing out: a verdict from the bounds on the trend, beside the tests of it."""
+
+class _Shared67:
+    def projection(
+        self,
+        fixes: Any,
+        *,
+        mode: str | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """Crow's extended model: the MTBF at the end of the test, once the delayed fixes are made, and at best.
+
+        If nothing was fixed during the test, fit with fixed={"shape": 1}.
+
+        Args:
+            fixes: for each mode that will be fixed after the test, the share of its failures that the fix will
+                prevent. Give a dict, or a frame or a path with the columns mode and effectiveness.
+            mode: the column of the data that has each failure's mode, if its name does not say so."""
+
+class _Shared68:
+    def simulate(self, *, seed: int = 0, design: Any = None) -> RecurrentData:
+        """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
+
+class _Shared69:
+    def expected_repairs(
+        self,
+        time: Any = None,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """M(t): the mean number of repairs from new to each age."""
+    def forecast(
+        self,
+        horizon: Any,
+        *,
+        by_system: bool = False,
+        ages: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> Forecast:
+        """The repairs to come while each system runs for `horizon` more, with prediction bounds.
+
+        Args:
+            horizon: a length of time in the unit of the ages, or a list of them, each counted from now.
+            by_system: a row for each system, in place of their total.
+            ages: the present ages of the systems in service, as a list or by name. By default every
+                system in the data goes on from its end of observation.
+            method: where a fit's doubt about the parameters comes from. "auto" takes it from their likelihood; the
+                others are "bootstrap", "wald", and "plug-in", which leaves it out."""
+    def intensity(
+        self,
+        time: Any = None,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """m(t): the repairs per unit of time at each age.
+
+        At the end of a test, a power-law fit has Crow's bounds as method="exact", and as "auto" when repairs are few."""
+    def mtbf(
+        self,
+        time: Any = None,
+        *,
+        cumulative: bool = False,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
+    def overhaul(
+        self,
+        *,
+        overhaul_cost: float,
+        repair_cost: float,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The age at which to restore a system to new for the least cost per unit of time.
+
+        The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
+        Without wear-out the age is infinite. An infinite upper bound means that wear-out is not proven."""
+
+class _Shared70:
+    def __getitem__(self, name: Hashable) -> PowerLawFit:
+        """One group's own result."""
+
+class _Shared71:
+    def expected_repairs(
+        self,
+        time: Any = None,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """M(t): the mean number of repairs from new to each age."""
+    def intensity(
+        self,
+        time: Any = None,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """m(t): the repairs per unit of time at each age.
+
+        At the end of a test, a power-law fit has Crow's bounds as method="exact", and as "auto" when repairs are few."""
+    def mtbf(
+        self,
+        time: Any = None,
+        *,
+        cumulative: bool = False,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
+    def overhaul(
+        self,
+        *,
+        overhaul_cost: float,
+        repair_cost: float,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The age at which to restore a system to new for the least cost per unit of time.
+
+        The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
+        Without wear-out the age is infinite. An infinite upper bound means that wear-out is not proven."""
+
+class _Shared72:
+    def __getitem__(self, name: Hashable) -> PowerLawPosterior:
+        """One group's own result."""
+
+class _Shared73:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> LogLinearPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared74:
+    @property
+    def groups(self) -> LogLinearGroups:
+        """A fleet of the known groups, each given its own data and the doubt about what they share."""
+
+class _Shared75:
+    def __getitem__(self, name: Hashable) -> LogLinearFit:
+        """One group's own result."""
+
+class _Shared76:
+    def __getitem__(self, name: Hashable) -> LogLinearPosterior:
+        """One group's own result."""
+
+class _Shared77:
+    def __getitem__(self, name: Hashable) -> LogLinearGroup:
+        """One group's own result."""
+
+class _Shared78:
+    @property
+    def groups(self) -> DegradationGroups:
+        """A fleet of the units, each given its own readings and the doubt about what they share."""
+
+class _Shared79:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> DegradationPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared80:
+    def __getitem__(self, name: Hashable) -> DegradationFit:
+        """One group's own result."""
+
+class _Shared81:
+    def __getitem__(self, name: Hashable) -> DegradationPosterior:
+        """One group's own result."""
+
+class _Shared82:
+    def __getitem__(self, name: Hashable) -> DegradationGroup:
+        """One group's own result."""
+
+class _Shared83:
+    @property
+    def modes(self) -> dict[str, Any]:
+        """A fit for each mode, as if it were the only one: what would be left with the others removed."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> FailureModesPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared84:
+    def __getitem__(self, name: Hashable) -> FailureModesFit:
+        """One group's own result."""
+
+class _Shared85:
+    def __getitem__(self, name: Hashable) -> FailureModesPosterior:
+        """One group's own result."""
+
+class _Shared86:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> MixturePosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared87:
+    def __getitem__(self, name: Hashable) -> MixtureFit:
+        """One group's own result."""
+
+class _Shared88:
+    def __getitem__(self, name: Hashable) -> MixturePosterior:
+        """One group's own result."""
+
+class _Shared89:
+    def expected_repairs(
+        self,
+        time: Any = None,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """M(t): the mean number of repairs from new to each age."""
+    def forecast(
+        self,
+        horizon: Any,
+        *,
+        by_system: bool = False,
+        ages: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> Forecast:
+        """The repairs to come while each system runs for `horizon` more, with prediction bounds.
+
+        Args:
+            horizon: a length of time in the unit of the ages, or a list of them, each counted from now.
+            by_system: a row for each system, in place of their total.
+            ages: the present ages of other systems, whose repairs so far are not known, as a list or by name. By
+                default every system in the data goes on from its end of observation, with its own history."""
+    def intensity(
+        self,
+        time: Any = None,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """m(t): the repairs per unit of time at each age, on average over all the histories that a system may have."""
+    def mtbf(
+        self,
+        time: Any = None,
+        *,
+        cumulative: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
+
+class _Shared90:
+    def plot(self, ax: Any = None, *, level: float = 0.95, method: str = "auto") -> Any:
+        """The mean cumulative function of the data, with the fit and its band."""
+    def plot_profile(self, name: str, ax: Any = None, *, level: float = 0.95) -> Any:
+        """The profile likelihood of a parameter, with the cut that gives its bounds. That of q is shown whole."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> ImperfectRepairPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+    def repair_effect(self, *, level: float = 0.95, method: str = "auto", seed: int = 0) -> RepairEffect:
+        """As good as new, as bad as old, or between: a verdict from the bounds on q."""
+
+class _Shared91:
+    def expected_repairs(
+        self,
+        time: Any = None,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """M(t): the mean number of repairs from new to each age."""
+    def forecast(
+        self,
+        horizon: Any,
+        *,
+        by_system: bool = False,
+        ages: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> Forecast:
+        """The repairs to come while each system runs for `horizon` more, with prediction bounds.
+
+        Args:
+            horizon: a length of time in the unit of the ages, or a list of them, each counted from now.
+            by_system: a row for each system, in place of their total.
+            ages: the present ages of other systems, whose repairs so far are not known, as a list or by name. By
+                default every system in the data goes on from its end of observation, with its own history."""
+    def intensity(
+        self,
+        time: Any = None,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """m(t): the repairs per unit of time at each age, on average over all the histories that a system may have."""
+    def mtbf(
+        self,
+        time: Any = None,
+        *,
+        cumulative: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
+
+class _Shared92:
+    def __getitem__(self, name: Hashable) -> ImperfectRepairFit:
+        """One group's own result."""
+
+class _Shared93:
+    def __getitem__(self, name: Hashable) -> ImperfectRepairPosterior:
+        """One group's own result."""
+
+class _Shared94:
+    def claim_rate(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> Any:
+        """The chance that a unit fails within its warranty."""
+
+class _Shared95:
+    @property
+    def data(self) -> FollowUpData: ...
+
+class _Shared96:
+    @property
+    def expected_information(self) -> Any:
+        """The expected Fisher information of this many units at the estimate, laid out as `information`.
+
+        The entry of a response that is estimated at 0 or 1 is infinite."""
+    def plot(self, ax: Any = None, *, level: float = 0.95, method: str = "profile") -> Any:
+        """The share failed against usage: the fit with its bounds, and an estimate that assumes no family."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> FollowUpPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared97:
+    def simulate(self, *, seed: int = 0, design: Any = None) -> FollowUpData:
+        """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
+
+class _Shared98:
+    def claim_rate(
+        self,
+        *,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> Any:
+        """The chance that a unit fails within its warranty."""
+
+class _Shared99:
+    def __getitem__(self, name: Hashable) -> FollowUpFit:
+        """One group's own result."""
+
+class _Shared100:
+    def __getitem__(self, name: Hashable) -> FollowUpPosterior:
+        """One group's own result."""
+
+class TrunsoredFit(
+    _Shared0,
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared8,
+    _Shared9,
+    _Shared10,
+    _Shared11,
+    _Shared12,
+    _Shared13,
+    _Shared14,
+    _Shared15,
+    _Shared16,
+): ...
+class TrunsoredPosterior(
+    _Shared3,
+    _Shared4,
+    _Shared6,
+    _Shared11,
+    _Shared14,
+    _Shared16,
+    _Shared17,
+    _Shared18,
+    _Shared19,
+    _Shared20,
+    _Shared21,
+    _Shared22,
+): ...
+class TrunsoredFleet(
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared5,
+    _Shared6,
+    _Shared12,
+    _Shared13,
+    _Shared14,
+    _Shared23,
+    _Shared24,
+    _Shared25,
+    _Shared26,
+    _Shared27,
+): ...
+class TrunsoredPosteriorFleet(
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared5,
+    _Shared6,
+    _Shared12,
+    _Shared13,
+    _Shared14,
+    _Shared23,
+    _Shared25,
+    _Shared26,
+    _Shared28,
+): ...
+class TrunsoredGroups(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared12, _Shared14, _Shared23, _Shared25, _Shared29, _Shared30
+): ...
+class TrunsoredGroup(
+    _Shared3, _Shared6, _Shared14, _Shared17, _Shared18, _Shared19, _Shared21, _Shared31, _Shared32, _Shared33
+): ...
+class CumulativeExposureFit(
+    _Shared0,
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared8,
+    _Shared10,
+    _Shared12,
+    _Shared14,
+    _Shared33,
+    _Shared34,
+): ...
+class CumulativeExposurePosterior(
+    _Shared3, _Shared4, _Shared6, _Shared14, _Shared17, _Shared18, _Shared19, _Shared20, _Shared21, _Shared33
+): ...
+class CumulativeExposureFleet(
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared5,
+    _Shared6,
+    _Shared12,
+    _Shared14,
+    _Shared23,
+    _Shared25,
+    _Shared26,
+    _Shared27,
+    _Shared35,
+): ...
+class CumulativeExposurePosteriorFleet(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared12, _Shared14, _Shared23, _Shared25, _Shared26, _Shared36
+): ...
+class WienerFit(
+    _Shared0,
+    _Shared1,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared8,
+    _Shared10,
+    _Shared12,
+    _Shared37,
+    _Shared38,
+    _Shared39,
+    _Shared40,
+    _Shared41,
+    _Shared42,
+): ...
+class WienerPosterior(
+    _Shared4, _Shared6, _Shared17, _Shared19, _Shared20, _Shared21, _Shared37, _Shared38, _Shared42, _Shared43
+): ...
+class WienerFleet(
+    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared27, _Shared37, _Shared39, _Shared44, _Shared45
+): ...
+class WienerPosteriorFleet(
+    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared37, _Shared39, _Shared45, _Shared46
+): ...
+class WienerGroups(_Shared5, _Shared6, _Shared23, _Shared25, _Shared30, _Shared37, _Shared47, _Shared48): ...
+class WienerGroup(_Shared6, _Shared19, _Shared31, _Shared37, _Shared42, _Shared49): ...
+class GammaProcessFit(
+    _Shared0,
+    _Shared1,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared8,
+    _Shared10,
+    _Shared12,
+    _Shared37,
+    _Shared39,
+    _Shared40,
+    _Shared42,
+    _Shared50,
+    _Shared51,
+): ...
+class GammaProcessPosterior(
+    _Shared4, _Shared6, _Shared17, _Shared19, _Shared20, _Shared21, _Shared37, _Shared42, _Shared43, _Shared50
+): ...
+class GammaProcessFleet(
+    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared27, _Shared37, _Shared39, _Shared45, _Shared52
+): ...
+class GammaProcessPosteriorFleet(
+    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared37, _Shared39, _Shared45, _Shared53
+): ...
+class GammaProcessGroups(_Shared5, _Shared6, _Shared23, _Shared25, _Shared30, _Shared37, _Shared48, _Shared54): ...
+class GammaProcessGroup(_Shared6, _Shared19, _Shared31, _Shared37, _Shared42, _Shared49): ...
+class FamilyFit(
+    _Shared0,
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared8,
+    _Shared10,
+    _Shared11,
+    _Shared55,
+): ...
+class FamilyPosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared17, _Shared18, _Shared19, _Shared20): ...
+class FamilyFleet(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared56
+): ...
+class FamilyPosteriorFleet(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared57
+): ...
+class LifeFit(
+    _Shared0,
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared8,
+    _Shared10,
+    _Shared12,
+    _Shared14,
+    _Shared15,
+    _Shared33,
+    _Shared58,
+    _Shared59,
+): ...
+class LifePosterior(
+    _Shared3, _Shared4, _Shared6, _Shared14, _Shared17, _Shared18, _Shared19, _Shared20, _Shared21, _Shared33, _Shared59
+): ...
+class LifeFleet(
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared5,
+    _Shared6,
+    _Shared12,
+    _Shared14,
+    _Shared23,
+    _Shared25,
+    _Shared26,
+    _Shared27,
+    _Shared60,
+): ...
+class LifePosteriorFleet(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared12, _Shared14, _Shared23, _Shared25, _Shared26, _Shared61
+): ...
+class LifeGroups(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared12, _Shared14, _Shared23, _Shared25, _Shared30, _Shared62
+): ...
+class LifeGroup(
+    _Shared3, _Shared6, _Shared14, _Shared17, _Shared18, _Shared19, _Shared21, _Shared31, _Shared32, _Shared33
+): ...
+class PowerLawFit(
+    _Shared0, _Shared4, _Shared6, _Shared10, _Shared63, _Shared64, _Shared65, _Shared66, _Shared67, _Shared68
+): ...
+class PowerLawPosterior(_Shared4, _Shared6, _Shared19, _Shared20, _Shared64, _Shared67, _Shared68, _Shared69): ...
+class PowerLawFleet(
+    _Shared5,
+    _Shared6,
+    _Shared23,
+    _Shared25,
+    _Shared26,
+    _Shared27,
+    _Shared64,
+    _Shared65,
+    _Shared67,
+    _Shared70,
+    _Shared71,
+): ...
+class PowerLawPosteriorFleet(
+    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared64, _Shared65, _Shared67, _Shared71, _Shared72
+): ...
+class LogLinearFit(
+    _Shared0,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared8,
+    _Shared10,
+    _Shared64,
+    _Shared65,
+    _Shared66,
+    _Shared68,
+    _Shared71,
+    _Shared73,
+    _Shared74,
+): ...
+class LogLinearPosterior(_Shared4, _Shared6, _Shared19, _Shared20, _Shared64, _Shared68, _Shared69, _Shared74): ...
+class LogLinearFleet(
+    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared64, _Shared65, _Shared71, _Shared75
+): ...
+class LogLinearPosteriorFleet(
+    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared64, _Shared65, _Shared71, _Shared76
+): ...
+class LogLinearGroups(
+    _Shared5, _Shared6, _Shared23, _Shared25, _Shared30, _Shared64, _Shared65, _Shared71, _Shared77
+): ...
+class LogLinearGroup(_Shared6, _Shared19, _Shared31, _Shared32, _Shared64, _Shared68, _Shared69): ...
+class DegradationFit(
+    _Shared0,
+    _Shared1,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared8,
+    _Shared10,
+    _Shared12,
+    _Shared37,
+    _Shared39,
+    _Shared40,
+    _Shared42,
+    _Shared78,
+    _Shared79,
+): ...
+class DegradationPosterior(
+    _Shared4, _Shared6, _Shared17, _Shared19, _Shared20, _Shared21, _Shared37, _Shared42, _Shared43, _Shared78
+): ...
+class DegradationFleet(
+    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared27, _Shared37, _Shared39, _Shared45, _Shared80
+): ...
+class DegradationPosteriorFleet(
+    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared37, _Shared39, _Shared45, _Shared81
+): ...
+class DegradationGroups(_Shared5, _Shared6, _Shared23, _Shared25, _Shared30, _Shared37, _Shared48, _Shared82): ...
+class DegradationGroup(_Shared6, _Shared19, _Shared31, _Shared37, _Shared42, _Shared49): ...
+class FailureModesFit(
+    _Shared0,
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared8,
+    _Shared10,
+    _Shared11,
+    _Shared83,
+): ...
+class FailureModesPosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared17, _Shared18, _Shared19, _Shared20): ...
+class FailureModesFleet(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared84
+): ...
+class FailureModesPosteriorFleet(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared85
+): ...
+class MixtureFit(
+    _Shared0,
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared8,
+    _Shared10,
+    _Shared11,
+    _Shared86,
+): ...
+class MixturePosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared17, _Shared18, _Shared19, _Shared20): ...
+class MixtureFleet(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared87
+): ...
+class MixturePosteriorFleet(
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared88
+): ...
+class ImperfectRepairFit(
+    _Shared0, _Shared4, _Shared5, _Shared6, _Shared8, _Shared64, _Shared68, _Shared89, _Shared90
+): ...
+class ImperfectRepairPosterior(_Shared4, _Shared6, _Shared19, _Shared20, _Shared64, _Shared68, _Shared91): ...
+class ImperfectRepairFleet(
+    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared64, _Shared89, _Shared92
+): ...
+class ImperfectRepairPosteriorFleet(
+    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared64, _Shared89, _Shared93
+): ...
+class FollowUpFit(
+    _Shared0, _Shared1, _Shared4, _Shared5, _Shared6, _Shared8, _Shared10, _Shared94, _Shared95, _Shared96, _Shared97
+): ...
+class FollowUpPosterior(_Shared4, _Shared6, _Shared17, _Shared19, _Shared20, _Shared95, _Shared97, _Shared98): ...
+class FollowUpFleet(
+    _Shared1, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared94, _Shared95, _Shared99
+): ...
+class FollowUpPosteriorFleet(
+    _Shared1, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared94, _Shared95, _Shared100
+): ...
