@@ -12,7 +12,7 @@ from reliajax.inference.intervals.request import Answer, Request
 from reliajax.numerics import least_whole
 from reliajax.results.answers import frame_of
 from reliajax.results.draws import Plausible
-from reliajax.results.prediction import Futures
+from reliajax.results.prediction import Futures, means_of
 from reliajax.results.result import Result
 from .by_row import at_rows
 from .data.recurrent_data import RecurrentData
@@ -137,8 +137,9 @@ class Predictive(NamedTuple):
         gains = np.diff(means[order], axis=0, prepend=0).T[rng.choice(len(self.weight), _FUTURES, p=self.weight)]
         gains *= 1.0 if self.size == np.inf else rng.gamma(self.size, 1 / self.size, (_FUTURES, 1))
         drawn = rng.poisson(np.clip(gains, 0, 1e15)).cumsum(axis=1)[:, np.argsort(order)]
-        figures = self.of_all(systems, horizons, request)
-        return Futures(figures, drawn, np.minimum(means @ self.weight, figures[2]))
+        # The harmonic mean of a gamma law is lower than its mean by one part in its size.
+        centres = means_of(means.T, self.weight) * [[1.0], [max(1 - 1 / self.size, 0.0)]]
+        return Futures(figures := self.of_all(systems, horizons, request), drawn, np.minimum(centres, figures[2]))
 
     def quantiles(self, mean: Array, tails: Array) -> Array:
         """For each row of means: the least count whose CDF reaches each tail."""

@@ -17,13 +17,19 @@ def prediction_bounds(futures: Array, request: Request) -> tuple[Array, Array]:
     return request.ends(np.quantile(futures, request.tails, axis=0, method="inverted_cdf").astype(float), 0.0)
 
 
+def means_of(expected: Array, weight: Array = None, axis: int = 0) -> Array:
+    """The plain and the harmonic mean of the counts that the draws of the parameters expect."""
+    inverse = np.average(1 / np.maximum(expected, 1e-300), axis, weight)
+    return np.array([np.average(expected, axis, weight), 1 / inverse])
+
+
 class Futures(NamedTuple):
     """Of one data set. The counts lie along the last axis."""
 
     figures: Array  # estimate, lower and upper
     drawn: Array  # a row for each future that was simulated
-    mean: Array  # over the draws of the parameters
+    means: Array  # as `means_of` gives them
 
     @classmethod
-    def of(cls, estimate: Array, drawn: Array, mean: Array, request: Request) -> Self:
-        return cls(np.array([estimate, *prediction_bounds(drawn, request)]), drawn, mean)
+    def of(cls, estimate: Array, drawn: Array, expected: Array, request: Request) -> Self:
+        return cls(np.array([estimate, *prediction_bounds(drawn, request)]), drawn, means_of(expected))

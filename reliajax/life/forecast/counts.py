@@ -114,7 +114,7 @@ class Foresight(Protocol):
         """The failures expected in each period, at one value of the parameters."""
 
     def futures(self, z: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-        """The failures in each period of many futures, and their expectation over the draws `z`."""
+        """The failures in each period of many futures, and those expected at each of the draws `z`."""
 
 
 class Outlook:
@@ -179,14 +179,14 @@ class Outlook:
         cells = max(len(self.count), 1) * len(self.steps)
         repeats = max(min(_FUTURES, _MOST_BINOMIALS // cells) // len(z), 1)
         block = max(_CELLS // cells // _BLOCK[0], 1) * _BLOCK[0]
-        futures, total = [], np.zeros(len(self.steps))
+        futures, expected = [], []
         for first in range(0, len(z), block):
             gain = self._gains(z[first : first + block])
-            total += (self.count @ chances(gain)).sum(axis=0)
+            expected.append((self.count @ chances(gain))[:, 1:])
             working, failed = np.tile(self.count, (repeats, len(gain), 1)), []
             for risk in np.moveaxis(-np.expm1(-gain), 2, 0):
                 lost = rng.binomial(working, risk)
                 working -= lost
                 failed.append(lost.sum(axis=2).ravel())
             futures.append(np.stack(failed[1:], axis=1))
-        return np.concatenate(futures), total[1:] / len(z)
+        return np.concatenate(futures), np.concatenate(expected)

@@ -275,9 +275,9 @@ def with_running_totals(counts: Array) -> Array:
 
 
 def _futures(outlook: Foresight, draws: Draws, request: Request) -> Futures:
-    drawn, mean = outlook.futures(draws.z, np.random.default_rng([request.seed, 2]))
-    estimate = mean if draws.best is None else outlook.expected(draws.best)
-    return Futures.of(with_running_totals(estimate), with_running_totals(drawn), with_running_totals(mean), request)
+    drawn, expected = outlook.futures(draws.z, np.random.default_rng([request.seed, 2]))
+    estimate = expected.mean(axis=0) if draws.best is None else outlook.expected(draws.best)
+    return Futures.of(with_running_totals(estimate), with_running_totals(drawn), with_running_totals(expected), request)
 
 
 def _forecast(

@@ -78,11 +78,11 @@ class PooledOutlook:
             yield drawn, expected
 
     def expected(self, z: Array) -> Array:
-        return self.futures(z[None], np.random.default_rng(0))[1]
+        return self.futures(z[None], np.random.default_rng(0))[1][0]
 
     def futures(self, z: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         totals = np.array([(failed.sum(axis=0), expected.sum(axis=0)) for failed, expected in self.drawn(z, rng)])
-        return totals[:, 0].astype(np.int64), totals[:, 1].mean(axis=0)
+        return totals[:, 0].astype(np.int64), totals[:, 1]
 
 
 def _defectives(problem: Problem, inputs: Inputs, z: Array) -> Array:

@@ -103,4 +103,4 @@ def futures_of(horizons: Array, ages: Any, by_system: bool, request: Request, re
         own = np.tile(marks, (len(some), 1)), np.tile(count, len(some))
         counts = _futures(paths, systems.at(paths, some), *own, limit_for(repairs), rng)
         parts.append(gathered(counts.reshape(len(some), len(now), -1)))
-    return Futures.of(estimate, np.concatenate(parts), estimate, request)
+    return Futures.of(estimate, np.concatenate(parts), estimate[None], request)

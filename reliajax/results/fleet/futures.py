@@ -19,7 +19,7 @@ from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.solver.chunks import OverSets
 from reliajax.results.display import group_name
 from reliajax.results.draws import Plausible
-from reliajax.results.prediction import Futures, prediction_bounds
+from reliajax.results.prediction import Futures, means_of, prediction_bounds
 from .separate import BatchedFleet, SlabDraws
 from .slab import Slab
 
@@ -47,7 +47,7 @@ class Share(NamedTuple):
 
     figures: Array  # by group, then estimate, lower and upper, then count; NaN for a group with no estimate
     summed: Array  # the futures of those with an estimate, and of the rest
-    gaps: Array  # by group and count: how far the mean over the draws lies above the estimate
+    biases: Array  # by side, group and count: how far the futures may be too high, and too low
 
 
 def _chance_of(name: str, request: Request) -> np.random.Generator:
@@ -55,12 +55,21 @@ def _chance_of(name: str, request: Request) -> np.random.Generator:
     return np.random.default_rng([request.seed, zlib.crc32(name.encode(errors="replace"))])
 
 
+def _biases(estimate: Array, mean: Array, harmonic: Array) -> Array:
+    """Chance averages out over many groups, but the bias of their small samples adds up.
+
+    The draws stand to an estimate about as that does to the truth. So their harmonic mean is at most unbiased, and
+    where their mean falls short of the estimate, the truth may lie as far beyond it.
+    """
+    return np.nan_to_num([mean - harmonic, 2 * np.maximum(estimate - mean, 0)], posinf=0.0)
+
+
 def _of_group(futures_of: Callable[[Plausible], Futures], total: int, request: Request, of: Plausible) -> Share:
     own = futures_of(of)
     drawn = own.drawn[_chance_of(of.name, request).permutation(max(total, len(own.drawn)))[:total] % len(own.drawn)]
     summed = [drawn, np.zeros_like(drawn)] if of.has_estimate else [np.zeros_like(drawn), drawn]
-    gap = own.mean - own.figures[0] if of.draws.best is not None else np.zeros_like(own.mean)
-    return Share(np.where(of.has_estimate, own.figures, np.nan)[None], np.array(summed, dtype=float), gap[None])
+    biases = _biases(own.figures[0], *own.means)[:, None] * (of.draws.best is not None)
+    return Share(np.where(of.has_estimate, own.figures, np.nan)[None], np.array(summed, dtype=float), biases)
 
 
 def _expected(
@@ -94,20 +103,23 @@ def _of_slab(prospect: Prospect, draw: SlabDraws, total: int, size: int, request
     sets = slab.sets._replace(width=max(slab.sets.width, 4096))
     call = OverSets(_expected, slab.problem, sets, prospect.expected, len(own[0]), z.shape[1], common=prospect.common)
     rng = _chance_of(group_name(slab.split.names[slab.groups[0]]), request)
-    figures, summed, gaps = [], np.zeros((2, total, size)), []
+    figures, summed, biases = [], np.zeros((2, total, size)), []
     for which in np.array_split(np.arange(len(z)), min(-(-len(z) * total * size // _CELLS), len(z))):
         rows = np.hstack([z[which].reshape(len(which), -1), columns[which].reshape(len(which), -1)])
         expected = np.nan_to_num(call(which, rows).reshape(len(which), z.shape[1], -1)) * has_draws[which, None, None]
         plug_in, drawn, known = expected[:, 0], expected[:, 1:], has_estimate[which]
         order = rng.permuted(np.tile(np.arange(total) % drawn.shape[1], (len(which), 1)), axis=1).T
         events = _events(drawn[np.arange(len(which)), order], prospect.most and prospect.most(columns[which]), rng)
-        running = [prospect.average(drawn, axis=1)] * 2 if request.method == "posterior" else [plug_in, drawn.mean(1)]
-        counts, (estimate, mean) = prospect.counts(events), prospect.counts(np.diff(running, prepend=0))
+        is_fit, counts = request.method != "posterior", prospect.counts(events)
+        estimate, drawn = (
+            prospect.counts(np.diff(each, prepend=0))
+            for each in (plug_in if is_fit else prospect.average(drawn, axis=1), drawn[:, :: 1 + drawn.shape[1] // 128])
+        )
         own_figures = np.stack([estimate, *prediction_bounds(np.asfortranarray(counts), request)], axis=1)
         figures.append(np.where(known[:, None, None], own_figures, np.nan))
         summed += counts[:, known].sum(axis=1), counts[:, ~known].sum(axis=1)
-        gaps.append((mean - estimate)[known])
-    return Share(np.concatenate(figures), summed, np.concatenate(gaps))
+        biases.append(_biases(estimate, *means_of(drawn, axis=1))[:, known] * is_fit)
+    return Share(np.concatenate(figures), summed, np.concatenate(biases, axis=1))
 
 
 def forecast_fleet(
@@ -124,16 +136,14 @@ def forecast_fleet(
         parts = [(np.array([at]), share) for at, share in shares.items()]
     else:
         parts = fleet.slabs.each(functools.partial(_of_slab, prospect, draw, total, size, request))
-    figures, summed, gaps = np.full((len(fleet), 3, size), np.nan), np.zeros((2, total, size)), np.zeros((2, size))
+    figures, summed = np.full((len(fleet), 3, size), np.nan), np.zeros((2, total, size))
     for groups, share in parts:
         figures[groups], summed = share.figures, summed + share.summed
-        gaps += np.nan_to_num([share.gaps.sum(axis=0), np.square(share.gaps).sum(axis=0)], posinf=0.0)
-    # Chance averages out over many groups, but the bias of their small samples adds up. The draws stand to the
-    # estimates about as those do to the truth, so the bounds reach twice that gap back from the draws. The part of it
-    # that adds up as chance does is in the futures already.
-    bias = np.round(2 * np.sign(gaps[0]) * np.maximum(np.abs(gaps[0]) - np.sqrt(gaps[1]), 0))
-    lower = prediction_bounds(np.maximum(summed[0] - np.maximum(bias, 0), 0), request)[0]
-    upper = prediction_bounds(summed.sum(axis=0) - np.minimum(bias, 0), request)[1]
+    # The part of the biases that adds up as chance does is in the futures already.
+    biases = np.concatenate([np.zeros((2, 0, size)), *(share.biases for _, share in parts)], axis=1)
+    high, low = np.round(biases.sum(axis=1) - np.linalg.norm(biases, axis=1))
+    lower = prediction_bounds(np.maximum(summed[0] - high, 0), request)[0]
+    upper = prediction_bounds(summed.sum(axis=0) + low, request)[1]
     whole = figures[0] if len(fleet) == 1 else (np.nansum(figures[:, 0], axis=0), lower, upper)
     detail = f"futures simulated from {how.detail}. The total's bounds also allow for the bias of separate estimates"
     lacking, bad = int(np.isnan(figures[:, 0, 0]).sum()), int((fleet.table["status"] == "bad_data").sum())
