@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from reliajax.cautions import counted
 from reliajax.errors import DataError
 from . import models, output, reading
 from .wording import with_flags
@@ -42,7 +43,7 @@ def _samples(data: Any, by: str, wanted: list[str] | None) -> dict[str, Any]:
     names = list(map(group_name, labels))
     if wanted is None and len(names) != 2:
         raise DataError(
-            f"{by!r} has {len(names):,} group{'s' * (len(names) > 1)}: {listed(names)}. Name one to test, or two to "
+            f"{by!r} has {counted(len(names), 'group')}: {listed(names)}. Name one to test, or two to "
             "compare, with --group."
         )
     if unknown := [name for name in wanted or () if name not in names]:

@@ -1,7 +1,7 @@
 """`reliajax fit --by`: a fleet, in each form of output."""
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,11 +12,14 @@ from .output import Outcome, how_read, wrapped
 from .questions import Asked
 from .wording import with_flags
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _PARTS = {"estimate": "", "se": "se_", "lower": "lower_", "upper": "upper_"}
 _MOST_PRINTED = 60
 
 
-def _table(fleet: Any, figures: dict[str, Any], level: float, method: str) -> Any:
+def _table(fleet: Any, figures: dict[str, Any], level: float, method: str) -> "DataFrame":
     """A row for each group: its size, each parameter and figure with its bounds, and how it fared."""
     fits, columns, title = fleet.table, dict[str, Any](), "fixed"
     for name in fleet.data.row_totals():
@@ -61,9 +64,8 @@ def outcome(
         head = table.head(_MOST_PRINTED)
         body = head[[*fleet.data.row_totals(), *columns, "loglik", "status"]].to_string(float_format=number, na_rep="-")
         notes = [f"The bounds are {', or '.join(dict.fromkeys(table['method']))}."]
-        notes += [f"These are the first {len(head)} of {len(table):,} groups; --csv has them all."] * (
-            len(head) < len(table)
-        )
+        if len(head) < len(table):
+            notes.append(f"These are the first {len(head)} of {len(table):,} groups; --csv has them all.")
         notes += [f"{group_name(label)}: {reason}" for label, reason in head["reason"].items() if reason]
         return "\n\n".join([how_read(data), title, body, wrapped(notes, "  "), wrapped(verdict())])
 
@@ -82,7 +84,7 @@ def outcome(
         groups = table.index.to_frame(index=False).to_dict(orient="records")
         return list(map(record, groups, table.to_dict(orient="records")))
 
-    def rows() -> Any:
+    def rows() -> "DataFrame":
         frame = table.reset_index(allow_duplicates=True)
         # A column of whole numbers is read as floats, and a lot 7 should not come back as 7.0.
         for at, kind in enumerate(frame.dtypes.iloc[: len(by) + 1 + ("units" in table)]):

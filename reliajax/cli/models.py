@@ -37,10 +37,10 @@ def add_level(add: Any) -> None:
 def add_flags(parser: argparse.ArgumentParser, *, best: bool = False) -> Any:
     add = parser.add_argument_group("model").add_argument
     meaning = f"{', '.join(FAMILIES)}; default: weibull"
-    others = [word for word in MODELS if word not in FAMILIES] * best
-    meaning += f"; for repairs, {' or '.join(others)}" * best
-    meaning += f"; for degradation, {' or '.join(PROCESSES)}" * best
-    meaning += "; best ranks the usual models for the data, and fits the first" * best
+    others = [word for word in MODELS if best and word not in FAMILIES]
+    if best:
+        meaning += f"; for repairs, {' or '.join(others)}; for degradation, {' or '.join(PROCESSES)}"
+        meaning += "; best ranks the usual models for the data, and fits the first"
     add(
         "--model",
         type=str.lower,

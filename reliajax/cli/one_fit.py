@@ -2,14 +2,18 @@
 
 import functools
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reliajax.report.fits import fit_report, key_figures
 from reliajax.report.groups import is_an_age
+from reliajax.results.content import Report
 from reliajax.results.display import number, unit_of_age, with_bounds
 from .output import Outcome, how_read, wrapped
 from .questions import NOTHING, Asked
 from .wording import with_flags
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def record(fit: Any, *, level: float, method: str) -> dict[str, Any]:
@@ -38,11 +42,11 @@ def outcome(fit: Any, *, level: float, method: str, asked: Asked = NOTHING, rank
     asks_figures = bool(at) or fit.prints_key_figures
 
     @functools.cache
-    def figures() -> Any:
+    def figures() -> "DataFrame":
         usual = key_figures(fit, at=at, **options)
         return pd.concat([usual, wanted.drop(index=usual.index, errors="ignore")]) if len(wanted) else usual
 
-    def printed() -> Any:
+    def printed() -> "DataFrame":
         return figures() if asks_figures else wanted
 
     @functools.cache
@@ -74,11 +78,11 @@ def outcome(fit: Any, *, level: float, method: str, asked: Asked = NOTHING, rank
             result["ranking"] = ranking.table.reset_index().to_dict(orient="records")
         return result
 
-    def table() -> Any:
+    def table() -> "DataFrame":
         parts = [part for part in (fit.summary(**options), figures()) if len(part)]
         return pd.concat(parts).rename_axis("quantity").reset_index().assign(model=fit.model.name)
 
-    def report() -> Any:
+    def report() -> Report:
         return fit_report(fit, verdict(), figures(), at=at, ranking=ranking, **options)
 
     return Outcome(text, json, table, report, fit)

@@ -4,9 +4,12 @@ import argparse
 import functools
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reliajax.cautions import Caution, warn
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def _number(meaning: str, is_allowed: Callable[[float], bool]) -> Callable[[str], float]:
@@ -59,7 +62,7 @@ class Asked(NamedTuple):
         shown, projected, potential = figures.iloc[-3:, :3].to_numpy()
         return of_projection(data, shown, projected, potential, level)
 
-    def figures(self, fit: Any, level: float, method: str) -> Any:
+    def figures(self, fit: Any, level: float, method: str) -> "DataFrame":
         """For one fit, a frame of estimate, lower, upper and method."""
         import pandas as pd
 

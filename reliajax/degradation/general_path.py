@@ -1,11 +1,13 @@
 """`rj.Degradation`: each unit follows a smooth path of its own, and is read with noise."""
 
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+import copy
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
 
+from reliajax.cautions import Caution, warn
 from reliajax.errors import DataError
 from reliajax.formulas.formula import parse
 from reliajax.inference.likelihood.model import Model
@@ -45,6 +47,7 @@ class Degradation(Degrading):
     varying: tuple[str, ...] | None = None
     log: bool = False
     keep_start: bool = False
+    from_zero: bool = field(default=False, init=False)  # whether it must have an intercept, however far off that is
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -65,6 +68,12 @@ class Degradation(Degrading):
             )
         if self.log and self.threshold is not None and self.threshold <= 0:
             raise ValueError(f"threshold is {self.threshold:g}, which has no log. Give it as a reading, not as a log.")
+
+    def naming(self, names: Iterable[str]) -> Model:
+        if self.from_zero or not any("intercept" in str(name) for name in names):
+            return self
+        object.__setattr__(model := copy.copy(self), "from_zero", True)
+        return model
 
     def why_not_nested(self, smaller: Model) -> str | None:
         if not isinstance(smaller, Degradation) or smaller.log != self.log:
@@ -100,7 +109,14 @@ class Degradation(Degrading):
             raise DataError("One unit shows no spread between units. Add more, or give varying=() for its own path.")
         if used.all() and not self.covariates:  # a clock that runs at each unit's own pace must start at 0
             moved = path.moved_to(data.time, np.log(data.value) if self.log else data.value, varying)
-            path, varying = moved, tuple(moved.names[path.names.index(name)] for name in varying)
+            if moved != path and self.from_zero:
+                words = (
+                    "The readings lie so far from time 0 that a fit of the intercept may fall short of the maximum. "
+                    "Name {name} in its place."
+                )
+                warn(Caution("far from 0", words, {"name": moved.names[0]}))
+            else:
+                path, varying = moved, tuple(moved.names[path.names.index(name)] for name in varying)
         bound = BoundPath(
             **self.settings(data, level_when_new(data)),
             path=path,

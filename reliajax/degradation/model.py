@@ -70,7 +70,7 @@ class Degrading(Model):
             parse(self.formula)
 
     def __repr__(self) -> str:
-        given = [(each, getattr(self, each.name)) for each in dataclasses.fields(self)]
+        given = [(each, getattr(self, each.name)) for each in dataclasses.fields(self) if each.init]
         words = [
             (f"{each.name}=" if each.kw_only else "")
             + (f"{value:g}" if type(value) is float else getattr(value, "__name__", repr(value)))

@@ -9,6 +9,7 @@ from reliajax.distributions import Defective, Gamma, Weibull
 from reliajax.inference.intervals.request import Request
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.intervals.targets import Quantity
+from reliajax.inference.likelihood.model import Model
 from reliajax.refusals import Refusal
 from reliajax.results.content import Curve
 from reliajax.results.result import Goal, question
@@ -26,6 +27,11 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+def family_of(model: Model) -> type | None:
+    """The family, if the model is built on just one."""
+    return model.family if isinstance(model, OneFamily) else None
+
+
 class LifetimeQuestions(DecisionQuestions):
     """For any model that has a distribution of life.
 
@@ -33,13 +39,6 @@ class LifetimeQuestions(DecisionQuestions):
     fraction, `defective_only=True` asks about the defective ones instead. With a formula they need the
     conditions, as `at={"celsius": 50}`; lists of values, or a frame, give a block of rows for each set.
     """
-
-    unlisted = "stated_family"
-
-    @property
-    def stated_family(self) -> type | None:
-        """The family, if the model has just one."""
-        return self.stated_model.family if isinstance(self.stated_model, OneFamily) else None
 
     @question()
     def reliability(
@@ -85,7 +84,7 @@ class LifetimeQuestions(DecisionQuestions):
         **others: Any,
     ) -> Goal:
         if b_life is None and reliability is None and time is None:
-            if not others and self.stated_family in (Weibull, Gamma):
+            if not others and family_of(self.stated_model) in (Weibull, Gamma):
                 return super().goal_of(above={"shape": 1})._replace(words="wear-out (shape above 1)")
             return super().goal_of(**others)
         if others or (reliability is None) != (time is None) or (b_life is None) == (time is None):

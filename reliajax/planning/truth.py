@@ -21,7 +21,7 @@ from reliajax.life.data.design import Design
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.quantities import lifetime_of
 from reliajax.life.models.modes import FailureModes
-from reliajax.life.questions import LifeQuestions
+from reliajax.life.questions import LifeQuestions, family_of
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.result import Result
 from reliajax.tables.faults import Faults
@@ -73,8 +73,8 @@ def _through_points(model: Model, points: dict[float, float], known: dict[str, A
 
 def _values_of(model: Model, truth: Any, fixed: dict[str, Any]) -> dict[str, Any]:
     if isinstance(truth, Family) or (isinstance(truth, Result) and not isinstance(truth, Fleet)):
-        own = type(truth) if isinstance(truth, Family) else getattr(truth.stated_model, "family", None)
-        if isinstance(own, type) and own is not getattr(model, "family", own):
+        own = type(truth) if isinstance(truth, Family) else family_of(truth.stated_model)
+        if own and family_of(model) not in (None, own):
             raise ValueError(f"truth is of the family {own.__name__}, and the model is {model.name}. Use one family.")
         return dict(truth.params)
     if not isinstance(truth, Mapping):

@@ -53,7 +53,7 @@ class RowSimulator(Simulator):
         self.watched = np.flatnonzero(~data.event & (data.count > 0))
 
     def __str__(self) -> str:
-        new = ", and has new effects" * bool(self.problem.model.random)
+        new = ", and has new effects" if self.problem.model.random else ""
         return f"each system is watched over its own observed ages{new}"
 
     def _drawn(self, source: RecurrentData, z: Array, rng: np.random.Generator) -> RecurrentData:

@@ -10,6 +10,7 @@ from reliajax.arrays import Array, float64
 from reliajax.checks import check_choice
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
+from reliajax.plotting import Axes
 from reliajax.results.content import Plot, Section
 from reliajax.results.display import TestResult
 from reliajax.results.fit import Fit
@@ -79,7 +80,7 @@ class ProcessFit(RepairQuestions, Fit):
         logs = self.log_expected(data.entry[rows], data.time[rows])
         return common_scale(data, rows, np.exp(logs - logs.max()), seed)
 
-    def plot(self, ax: Any = None, *, level: float = 0.95, method: str = "profile") -> Any:
+    def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile") -> Axes:
         """The mean cumulative function of the data, with the fit and its band."""
         return plots.mean_repairs(self, ax, level, method)
 

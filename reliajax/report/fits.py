@@ -1,13 +1,16 @@
 """The report of one fit, of any kind."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reliajax.results.content import B_LIFE, Report, Section
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _FEW_FAILURES = 10
 
 
-def key_figures(fit: Any, *, level: float, method: str, at: Any = None) -> Any:
+def key_figures(fit: Any, *, level: float, method: str, at: Any = None) -> "DataFrame":
     """What an engineer wants besides the parameters: a frame of estimate, lower, upper and method."""
     import pandas as pd
 
@@ -28,7 +31,7 @@ def fit_report(
     bounds = [f"Bounds, {note}" for note in notes[len(remarks + cautions) :]]
     sections = [Section("Estimates", [title], parameters, [likelihood, *remarks])]
     if figures is not None and len(figures):
-        lives = [B_LIFE] * any(name.startswith("B10") for name in figures.index)
+        lives = [B_LIFE] if any(name.startswith("B10") for name in figures.index) else []
         sections.append(Section("Key figures", [], figures, lives))
     # A band by simulation would take minutes, so only the quick methods carry over.
     band = {"level": level} | ({"method": method} if method in ("wald", "profile") else {})

@@ -1,13 +1,16 @@
 """The report of a forecast: its own tables and plots, ahead of those of its fit."""
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reliajax.results.content import Plot, Report, Section
 from reliajax.results.display import unit_of_age, with_unit
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-def dated(forecast: Any) -> Any:
+
+def dated(forecast: Any) -> "DataFrame":
     """A plain frame, led by each period's name in the calendar where that is known."""
     frame, names = forecast.copy(), forecast.context.names(range(1, len(forecast) + 1))
     if names:
@@ -15,7 +18,7 @@ def dated(forecast: Any) -> Any:
     return frame
 
 
-def _shown(forecast: Any) -> Any:
+def _shown(forecast: Any) -> "DataFrame":
     return dated(forecast).round(2).rename(columns=lambda name: name.replace("_", " ")).rename_axis(columns=None)
 
 

@@ -27,9 +27,8 @@ def _wear_out(fleet: Any) -> list[str]:
     except ValueError:
         return []  # no free parameter of this model says whether it wears out
     flagged = screen[screen["flagged"]].sort_values("pvalue").index[:_MOST_FLAGS]
-    return [screen.attrs["description"]] + [f"The clearest: {', '.join(map(group_name, flagged))}."] * bool(
-        len(flagged)
-    )
+    clearest = [f"The clearest: {', '.join(map(group_name, flagged))}."] if len(flagged) else []
+    return [screen.attrs["description"], *clearest]
 
 
 def verdict_of(fleet: Any, table: Any, names: list[str]) -> list[str]:
@@ -41,14 +40,15 @@ def verdict_of(fleet: Any, table: Any, names: list[str]) -> list[str]:
         if len(values := fitted[name].dropna()) < 2:
             continue
         low, high = (
-            f"{rounded(values.iloc[at])}{unit * is_an_age(name)} in group {group_name(values.index[at])}"
+            f"{rounded(values.iloc[at])}{unit if is_an_age(name) else ''} in group {group_name(values.index[at])}"
             for at in (values.argmin(), values.argmax())
         )
         apart = fitted[f"lower_{name}"].max() > fitted[f"upper_{name}"].min()
         overlap = "The bounds of some groups do not overlap." if apart else "The bounds of all the groups overlap."
-        said = name + unit * name.startswith("reliability at ")
-        sentences.append(f"The estimates of {said} run from {low} to {high}." + f" {overlap}" * are_few)
-    sentences += ["Among so many groups, chance alone sets some far apart."] * (not are_few)
+        said = name + unit if name.startswith("reliability at ") else name
+        sentences.append(f"The estimates of {said} run from {low} to {high}." + (f" {overlap}" if are_few else ""))
+    if not are_few:
+        sentences.append("Among so many groups, chance alone sets some far apart.")
     return sentences + (_wear_out(fleet) if len(fitted) else [])
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 from reliajax import names
 from reliajax.errors import FitError
 from reliajax.results.content import Plot, Report
+from reliajax.results.display import shortened
 from .text import visible
 
 _MOST_RESULTS, _MOST_DATA, _MOST_UNSCROLLED, _MOST_COLUMNS, _LONGEST_CELL = 500, 200, 24, 24, 400
@@ -43,7 +44,7 @@ def _cell(value: Any, digits: int) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, numbers.Real):
-        return str(value)[:_LONGEST_CELL] + "…" * (len(str(value)) > _LONGEST_CELL)
+        return shortened(str(value), _LONGEST_CELL)
     if math.isinf(value):
         return "∞" if float(value) > 0 else "−∞"
     return f"{value:.0f}" if 10**digits <= abs(float(value)) < 1e15 else f"{value:.{digits}g}"
@@ -57,7 +58,8 @@ def _table(frame: Any, most: int, digits: int) -> dict[str, Any]:
     labels = frame.index.to_frame(index=False).astype(object).to_numpy().tolist()
     cells = frame.astype(object).to_numpy().tolist()
     cut = [f"{most} of the {total:,} rows are shown."] if gap else []
-    cut += [f"The table has {total:,} rows."] * (_MOST_UNSCROLLED < total <= most)
+    if _MOST_UNSCROLLED < total <= most:
+        cut.append(f"The table has {total:,} rows.")
     if width > _MOST_COLUMNS:
         cut.append(f"The first {_MOST_COLUMNS} of the {width:,} columns are shown.")
     return {

@@ -1,6 +1,6 @@
 """An answer in the forms that users get: a frame, or a pair of bounds."""
 
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -8,13 +8,16 @@ from reliajax.arrays import Array
 from reliajax.inference.intervals.request import Answer
 from reliajax.names import Listed
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 def plain(value: Array) -> Any:
     """A float, or an array that the user may change."""
     return float(value) if np.ndim(value) == 0 else np.array(value)
 
 
-def frame_of(answer: Answer, index: Any = None, name: str | None = None) -> Any:
+def frame_of(answer: Answer, index: Any = None, name: str | None = None) -> "DataFrame":
     """A row for each value, under an index with this name."""
     import pandas as pd
 

@@ -17,6 +17,10 @@ def number(value: float) -> str:
     return f"{value:.6g}"
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[:most]}…"
+
+
 def filled(lines: Iterable[str]) -> list[str]:
     return [textwrap.fill(line, 100, subsequent_indent="  ") for line in lines]
 
@@ -85,7 +89,9 @@ def rounded(value: float) -> str:
 
 def with_bounds(values: Any, level: float, unit: str = "") -> str:
     """An estimate and its bounds for a sentence, from three numbers or a frame of one row."""
-    estimate, lower, upper = (with_unit(rounded(each), unit * math.isfinite(each)) for each in np.ravel(values))
+    estimate, lower, upper = (
+        with_unit(rounded(each), unit if math.isfinite(each) else "") for each in np.ravel(values)
+    )
     return f"{estimate} ({100 * level:g}% bounds: {lower} to {upper})"
 
 

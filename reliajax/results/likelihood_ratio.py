@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from reliajax.arrays import Array
+from reliajax.cautions import counted
 from reliajax.inference.likelihood.user_data import traceable
 from reliajax.tables.rows import Rows
 from .display import TestResult
@@ -22,7 +23,7 @@ def likelihood_ratio_test(fit: Any, smaller: Any, name: str) -> TestResult:
             "or compare the two by AIC."
         )
     statistic, walls = max(statistic, 0.0), _walls_under(fit, smaller)
-    pvalue, method = chdtrc(df, statistic), f"chi-square with {df} degree{'s' * (df > 1)} of freedom"
+    pvalue, method = chdtrc(df, statistic), f"chi-square with {counted(df, 'degree')} of freedom"
     if walls:
         pvalue = (pvalue + (chdtrc(df - 1, statistic) if df > 1 else statistic < 1e-9)) / 2 if statistic > 1e-9 else 1.0
         method = f"an even mix of chi-square with {df - 1} and {df} degrees of freedom, as the null is on a boundary"

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from reliajax.cautions import counted
 from reliajax.formulas.formula import parse
 from reliajax.formulas.linear import Predictor
 from reliajax.results.display import with_bounds
@@ -50,5 +51,5 @@ def effects(fit: Any, predictor: Predictor, level: float, method: str) -> list[s
             text = f"Each unit of {factor.name} multiplies {what} by {ratio}"
         sentences.append(text + ("; the data do not show an effect." if values[1] < 0 < values[2] else "."))
     if rest := len(slopes) - len(clearest):
-        sentences.append(f"The summary gives {rest} more coefficient{'s' * (rest > 1)}, with less clear effects.")
+        sentences.append(f"The summary gives {counted(rest, 'more coefficient')}, with less clear effects.")
     return sentences

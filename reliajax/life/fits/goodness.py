@@ -7,7 +7,6 @@ however the data were censored. The statistic is the integral of D² / (u (1 - u
 failures. With no censoring that is the Anderson-Darling statistic.
 """
 
-import numbers
 from typing import Any
 
 import jax
@@ -16,6 +15,7 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.cautions import Caution, warn
+from reliajax.checks import check_whole
 from reliajax.errors import FitError
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.simulation import CannotSimulate
@@ -119,8 +119,7 @@ def _tied_share(data: Any) -> float:
 
 
 def goodness_of_fit(fit: Any, replicates: int, seed: int) -> TestResult:
-    if not isinstance(replicates, numbers.Integral) or replicates < _FEWEST_REPLICATES:
-        raise ValueError(f"replicates is {replicates}. Give a whole number of {_FEWEST_REPLICATES} or more.")
+    check_whole("replicates", replicates, _FEWEST_REPLICATES, 1_000_000)
     try:
         simulated = _simulated(fit, replicates, seed)
     except CannotSimulate as error:
@@ -136,7 +135,9 @@ def goodness_of_fit(fit: Any, replicates: int, seed: int) -> TestResult:
     pvalue = (1 + np.count_nonzero(simulated >= statistic * (1 - 1e-6) - 1e-10)) / (1 + len(simulated))
     if pvalue > _LEVEL:
         verdict = "At the 5% level, the data are consistent with this model."
-        verdict += " With so few failures, they would be with most others too." * (fit.bound_data.failures() < 20)
+        verdict += (
+            " With so few failures, they would be with most others too." if fit.bound_data.failures() < 20 else ""
+        )
     else:
         verdict = "At the 5% level, the data do not follow this model. Its plot shows where they depart."
         if (tied := _tied_share(fit.bound_data)) > 0.25:

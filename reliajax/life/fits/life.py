@@ -9,7 +9,7 @@ from reliajax.distributions import Chen
 from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.sharp_ends import has_free_q
 from reliajax.life.plots.levels import lumped
-from reliajax.life.questions import LifeQuestions
+from reliajax.life.questions import LifeQuestions, family_of
 from reliajax.plotting import Axes
 from reliajax.results.content import Plot
 from reliajax.results.display import TestResult
@@ -28,7 +28,7 @@ class LifeFit(LifeQuestions, Fit):
 
     @property
     def _has_free_q(self) -> bool:
-        return has_free_q(self.stated_family, self.fixed)
+        return has_free_q(family_of(self.stated_model), self.fixed)
 
     def has_few_failures(self) -> bool:
         # Simulated data often give q no maximum, which leaves nothing sound to calibrate on.
@@ -86,7 +86,9 @@ class LifeFit(LifeQuestions, Fit):
         return goodness.goodness_of_fit(self, replicates, seed)
 
     def ranking_caveat(self) -> str:
-        return "Chen's fit, and so its rank, depends on the unit of time." if self.stated_family is Chen else ""
+        return (
+            "Chen's fit, and so its rank, depends on the unit of time." if family_of(self.stated_model) is Chen else ""
+        )
 
     def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
         return verdict.of_life(self, level, method)

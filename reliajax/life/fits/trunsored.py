@@ -195,7 +195,7 @@ class TrunsoredFit(LifeFit):
                     lower = profile_bounds(self._censored.maximum, target, np.arange(len(root)), root).psi
             figures = estimate, request.ends([lower])[0], infinite
             detail = "likelihood ratio; durable units make the mean infinite, and defective_only=True leaves them out"
-            return Answer(*map(quantity.natural, figures), request, detail)  # type: ignore[call-arg]
+            return Answer.of(map(quantity.natural, figures), request, detail)
 
     def remarks(self) -> list[str]:
         if "p" in self.problem.fixed or not self.stated_model.bounded:
@@ -203,7 +203,7 @@ class TrunsoredFit(LifeFit):
         return [f"Pattern {self.pattern}: {_PATTERNS[self.pattern]}."]
 
     def ranking_note(self) -> str:
-        return "p is estimated at 1: no durable units." * (self.params["p"] == 1)
+        return "p is estimated at 1: no durable units." if self.params["p"] == 1 else ""
 
     def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
         return (verdict.of_life if "p" in self.fixed else verdict.of_defectives)(self, level, method)

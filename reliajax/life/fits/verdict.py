@@ -3,6 +3,7 @@
 from typing import Any
 
 from reliajax.distributions import Weibull
+from reliajax.life.questions import family_of
 from reliajax.results.display import unit_of_age, with_bounds
 from .effects import effects
 
@@ -16,7 +17,7 @@ def of_life(fit: Any, level: float, method: str) -> list[str]:
     if not model.covariates:
         b10 = with_bounds(fit.b_life(10, level=level, method=method), level, unit_of_age(fit.data))
         sentences.append(f"The B10 life, by which a tenth of the units fail, is {b10}.")
-    is_weibull = fit.stated_family is Weibull and not model.has_durables
+    is_weibull = family_of(model) is Weibull and not model.has_durables
     if is_weibull and "shape" in fit.params and "shape" not in fit.fixed:
         lower, upper = fit.interval("shape", level=level, method=method)
         if lower > 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from reliajax.life.data.design import classes
 from reliajax.life.data.life_data import LifeData
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Index
 
 # The columns of bound data that hold each formula's matrix.
 LIFE_MATRIX, SHAPE_MATRIX, P_MATRIX = "~life", "~shape", "~p"
@@ -35,12 +38,12 @@ class Conditions:
             for at in range(len(self.rows))
         ]
 
-    def frame(self) -> Any:
+    def frame(self) -> "DataFrame":
         import pandas as pd
 
         return pd.DataFrame(self.columns, index=range(len(self.rows)))
 
-    def index(self, inner: Any = None, inner_name: str | None = None) -> Any:
+    def index(self, inner: Any = None, inner_name: str | None = None) -> "Index":
         """The index of a frame with a row for each set, or for each set and each of `inner`."""
         import pandas as pd
 
@@ -50,7 +53,7 @@ class Conditions:
             levels.append(pd.Index(np.tile(inner, len(self.rows)), name=inner_name))
         return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
 
-    def table(self, result: Any, answers: list[Answer], index: Any, name: str | None = None) -> Any:
+    def table(self, result: Any, answers: list[Answer], index: Any, name: str | None = None) -> "DataFrame":
         """An answer for each set as a result's table. Only an `index` with a name is kept beside several sets."""
         if not self.is_single:
             return result.tabulate(Answer.joined(answers), self.index(index if name else None, name))
@@ -101,7 +104,7 @@ def conditions_of(model: Any, at: Any, option: str = "at") -> Conditions:
     columns, is_single = asked_columns(names, at, option) if names else ({}, True)
     size = len(next(iter(columns.values()), [0]))
     plain = LifeData.from_fields({"time": np.ones(size), "failed": np.ones(size, dtype=bool)}, columns)
-    coded = model.coded(plain, Faults(lambda row: f"In {option}" + f", set {row + 1}" * (not is_single)))
+    coded = model.coded(plain, Faults(lambda row: f"In {option}" if is_single else f"In {option}, set {row + 1}"))
     coded.columns = {each.key: coded[each.key] for each in model.predictors}
     return Conditions(columns, [coded.take(slice(row, row + 1)) for row in range(size)], is_single)
 

@@ -77,7 +77,7 @@ class LifeSimulator(Simulator):
         self.suits_auto = len(self._coarse.cohorts.row) <= _MOST_AUTO_COHORTS and data.failures() < 2000
 
     def __str__(self) -> str:
-        return self.plan.description + ", and new effects for the groups" * bool(self.problem.model.random)
+        return self.plan.description + (", and new effects for the groups" if self.problem.model.random else "")
 
     @property
     def suits_forecasts(self) -> bool:

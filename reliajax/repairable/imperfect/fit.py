@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import chdtri
@@ -14,6 +14,7 @@ from reliajax.distributions import Exponential, Gamma, Weibull
 from reliajax.errors import FitError
 from reliajax.inference.intervals.request import Request
 from reliajax.inference.solver.maximum import Maximum
+from reliajax.plotting import Axes
 from reliajax.repairable import plots, verdict
 from reliajax.results.content import Plot, Section
 from reliajax.results.display import rounded
@@ -24,6 +25,9 @@ from .gaps import GAP, SHARE
 from .paths import Paths
 from .plots import plot_q
 from .questions import ImperfectRepairQuestions
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # Peaks that are closer in q than this factor, or both this near to 0, are one.
 _SAME_Q, _NEAR_ZERO = 1.01, 1e-3
@@ -44,11 +48,11 @@ class ImperfectRepairFit(ImperfectRepairQuestions, Fit):
     heading = "Repairable systems"
     unasked_batch = 512
 
-    def plot(self, ax: Any = None, *, level: float = 0.95, method: str = "auto") -> Any:
+    def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "auto") -> Axes:
         """The mean cumulative function of the data, with the fit and its band."""
         return plots.mean_repairs(self, ax, level, method)
 
-    def plot_profile(self, name: str, ax: Any = None, *, level: float = 0.95) -> Any:
+    def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
         """The profile likelihood of a parameter, with the cut that gives its bounds. That of q is shown whole."""
         return plot_q(self, ax, level) if name == "q" else super().plot_profile(name, ax, level=level)
 
@@ -145,7 +149,7 @@ class ImperfectRepairFit(ImperfectRepairQuestions, Fit):
         return [] if "q" in self.fixed else [Section("Tests of q", ["Likelihood-ratio tests of q"], self._tests)]
 
     @functools.cached_property
-    def _tests(self) -> Any:
+    def _tests(self) -> "DataFrame":
         import pandas as pd
 
         rows = {}

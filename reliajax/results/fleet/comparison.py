@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reliajax.plotting import Axes
 from reliajax.results.display import Display
 from .fleet import Fleet
 from .screen import Screened
@@ -24,14 +25,14 @@ class FleetComparison(Display):
     def __init__(self, table: Any, conflicts: list[str], titles: list[str], notes: list[str]) -> None:
         self.table, self.conflicts, self._titles, self._notes = table, conflicts, titles, notes
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None) -> list[Axes]:
         """For each parameter, the estimates of the later results against those of the first. Gives a list of axes."""
         from .plots import plot_against
 
         return plot_against(self.table, ax)
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
-        more = [f"These are the first {_SHOWN} of {len(self.table):,} rows."] * (len(self.table) > _SHOWN)
+        more = [f"These are the first {_SHOWN} of {len(self.table):,} rows."] if len(self.table) > _SHOWN else []
         return self._titles, self.table.head(_SHOWN), [*more, *self.conflicts, *self._notes]
 
 

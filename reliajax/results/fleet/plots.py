@@ -6,8 +6,9 @@ import numpy as np
 
 from reliajax import plotting
 from reliajax.checks import check_whole
+from reliajax.plotting import Axes
 from reliajax.plotting.log_axis import log_axis
-from reliajax.results.display import group_name
+from reliajax.results.display import group_name, shortened
 
 _LONGEST_NAME = 30
 
@@ -16,7 +17,7 @@ def _is_wide(values: Any) -> bool:
     return bool(len(values) and values.min() > 0 and values.max() > 10 * values.min())
 
 
-def plot_worst(answer: Any, groups: Any, label: str, ax: Any, worst: int, low_is_bad: bool) -> Any:
+def plot_worst(answer: Any, groups: Any, label: str, ax: Axes | None, worst: int, low_is_bad: bool) -> Axes:
     check_whole("worst", worst, 1)
     if len(answer) != len(groups):
         raise ValueError("The plot needs one row for each group. Ask for one value, under one set of conditions.")
@@ -43,7 +44,7 @@ def plot_worst(answer: Any, groups: Any, label: str, ax: Any, worst: int, low_is
     if np.isfinite(median):
         ax.axvline(median, color="0.35", linestyle=":", label="Median of all groups")
     names = ["".join(filter(str.isprintable, group_name(name))) for name in shown.index]
-    ax.set_yticks(place, [plotting.literal(each[:_LONGEST_NAME] + "…" * (len(each) > _LONGEST_NAME)) for each in names])
+    ax.set_yticks(place, [plotting.literal(shortened(each, _LONGEST_NAME)) for each in names])
     ax.set(xlim=ends, ylim=(len(shown) - 0.4, -0.6), xlabel=plotting.literal(label))
     ax.set_ylabel(plotting.literal(" / ".join(str(name) for name in groups.names if name is not None)))
     ax.set_title(f"The worst {len(shown)} of {len(groups):,} groups", fontsize="medium")

@@ -1,18 +1,24 @@
 """Fits, shrunk estimates, posteriors and plain estimates, side by side."""
 
 from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliajax.arrays import float64
 from reliajax.inference.intervals.request import Request
+from reliajax.plotting import Axes
 from reliajax.results.display import Display
 from reliajax.results.fit import Fit
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.likelihood_ratio import same_rows
 from reliajax.results.result import Result
 from .shrinkage import Shrunk
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from reliajax.results.fleet.comparison import FleetComparison
 
 _COLUMNS = ["parameter", "result", "estimate", "lower", "upper", "guess", "trust", "conflict"]
 
@@ -26,7 +32,7 @@ class PointEstimate(Display):
     data: Any
     unlisted = "inference model_name title compared"
 
-    def b_life(self, percent: Any) -> Any:
+    def b_life(self, percent: Any) -> "DataFrame":
         raise NotImplementedError
 
     def compared(self, level: float, method: str) -> tuple[Any, list[str], list[str]]:
@@ -53,7 +59,7 @@ def _default_names(results: tuple[Any, ...]) -> list[str]:
     return numbered
 
 
-def _b_lives(result: Any, percent: Any, at: Any, level: float, method: str) -> Any:
+def _b_lives(result: Any, percent: Any, at: Any, level: float, method: str) -> "DataFrame":
     if not hasattr(_source(result), "b_life"):
         raise ValueError(f"{_source(result).stated_model.name} has no B-life. Leave out b_life=.")
     if isinstance(result, Shrunk):
@@ -84,7 +90,7 @@ class Comparison(Display):
     def __init__(self, table: Any, conflicts: list[str], level: float, titles: list[str], notes: list[str]) -> None:
         self.table, self.conflicts, self._level, self._titles, self._notes = table, conflicts, level, titles, notes
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None) -> list[Axes]:
         """A panel of estimates and bounds for each parameter, which gives a list of axes.
 
         Args:
@@ -96,7 +102,8 @@ class Comparison(Display):
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
         table = self.table.assign(trust=self.table["trust"].round(3), conflict=np.where(self.table.conflict, "yes", ""))
-        unused = [name for name in ("guess", "trust") if table[name].isna().all()] + ["conflict"] * (not self.conflicts)
+        unused = [name for name in ("guess", "trust") if table[name].isna().all()]
+        unused += [] if self.conflicts else ["conflict"]
         return (
             self._titles,
             table.drop(columns=unused),
@@ -107,7 +114,7 @@ class Comparison(Display):
 @float64
 def compare(
     *results: Any, names: Any = None, b_life: Any = None, at: Any = None, level: float = 0.95, method: str = "auto"
-) -> Any:
+) -> "Comparison | FleetComparison":
     """Put any mix of fits, shrunk estimates and posteriors side by side, and flag where prior and data conflict.
 
     A rank regression can join them. Fleets of the same groups can be compared with each other.

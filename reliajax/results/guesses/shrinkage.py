@@ -5,7 +5,7 @@ chi-square law, k = |λ - (L + U)/2| / ((U - L)/2), at most 1. The estimate is (
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax
 import jax.numpy as jnp
@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from reliajax.arrays import Array, float64
+from reliajax.cautions import counted
 from reliajax.checks import check_choice
 from reliajax.errors import FitError
 from reliajax.inference.compiled import compiled
@@ -122,6 +123,10 @@ def _with_elements_held(fit: Fit, elements: dict[str, float]) -> tuple[float, di
     return float(ridge.loglik[0]), jax.device_get(compiled(Problem.params, problem)(ridge.z[:, 0], top.inputs))
 
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
 class Shrunk(Display):
     """An estimate shrunk towards a guess. `rj.shrink` makes it.
 
@@ -174,7 +179,7 @@ class Shrunk(Display):
             "The method's test is two-sided, so it leaves the estimate as it is."
         )
 
-    def summary(self) -> Any:
+    def summary(self) -> "DataFrame":
         """A frame with a row for each free parameter: the guess, the maximum-likelihood estimate and the shrunk one."""
         import pandas as pd
 
@@ -191,8 +196,8 @@ class Shrunk(Display):
     def parts(self) -> tuple[list[str], Any, list[str]]:
         others = f", with the other parameters {NUISANCE[self.nuisance]}" if np.isnan(self._guess).any() else ""
         method = (
-            f"Method: likelihood-ratio test at alpha = {number(self.alpha)} against chi-square with {self._df} "
-            f"degree{'s' * (self._df > 1)} of freedom{others}; shrunk = (1 - k) guess + k mle, with k = {self.k:.4g}."
+            f"Method: likelihood-ratio test at alpha = {number(self.alpha)} against chi-square with "
+            f"{counted(self._df, 'degree')} of freedom{others}; shrunk = (1 - k) guess + k mle, with k = {self.k:.4g}."
         )
         return (
             [f"Shrinkage estimate of {self.fit.title}"],

@@ -26,7 +26,7 @@ def encode_model(part: Any) -> Any:
         options = {
             field.name: encode_model(getattr(part, field.name))
             for field in dataclasses.fields(part)  # type: ignore[arg-type]
-            if getattr(part, field.name) is not None or not field.metadata.get("saved_if_given")
+            if field.init and (getattr(part, field.name) is not None or not field.metadata.get("saved_if_given"))
         }
         name = type(part).__name__
         return (

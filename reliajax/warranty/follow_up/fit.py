@@ -1,7 +1,7 @@
 """A fit to claims and follow-ups: how far does a unit go before it fails?"""
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax
 import jax.numpy as jnp
@@ -13,6 +13,7 @@ from reliajax.cautions import Caution
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.plotting import Axes
 from reliajax.results.content import Plot
 from reliajax.results.display import unit_of_age, with_bounds
 from reliajax.results.fit import Fit
@@ -20,6 +21,9 @@ from . import race
 from .data import FollowUpData
 from .questions import ClaimRate, FollowUpQuestions
 from .simulation import site_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def _expected_information(problem: Problem, z: Array, inputs: Inputs) -> Array:
@@ -46,7 +50,7 @@ class FollowUpFit(FollowUpQuestions, Fit):
 
     @functools.cached_property
     @float64
-    def expected_information(self) -> Any:
+    def expected_information(self) -> "DataFrame":
         """The expected Fisher information of this many units at the estimate, laid out as `information`.
 
         The entry of a response that is estimated at 0 or 1 is infinite.
@@ -82,11 +86,11 @@ class FollowUpFit(FollowUpQuestions, Fit):
             f"The B10 life, by which a tenth of the units fail, is {with_bounds(b10, level, unit_of_age(self.data))}.",
             f"The share that fails within the warranty is {with_bounds(100 * rate, level, '%')}.",
             f"Of the {replies + silent:,.0f} owners with no claim, {replies:,.0f} gave their usage."
-            + " The silent ones are taken to have used their units as much." * bool(replies and silent),
+            + (" The silent ones are taken to have used their units as much." if replies and silent else ""),
         ]
 
     @float64
-    def plot(self, ax: Any = None, *, level: float = 0.95, method: str = "profile") -> Any:
+    def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile") -> Axes:
         """The share failed against usage: the fit with its bounds, and an estimate that assumes no family."""
         from .plots import plot_follow_ups
 

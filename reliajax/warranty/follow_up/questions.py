@@ -1,7 +1,7 @@
 """How far does a unit go before it fails, and how many fail under warranty?"""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import expit
@@ -17,6 +17,9 @@ from reliajax.results.result import question
 from . import race
 from .plots import weighted_estimate
 from .simulation import FollowUpSimulator, site_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,6 @@ class FollowUpQuestions(LifetimeQuestions):
         return Curve(miles, 100 * share, data.miles.max(), "Percent failed")
 
     @question()
-    def claim_rate(self, request: Request) -> Any:
+    def claim_rate(self, request: Request) -> "DataFrame":
         """The chance that a unit fails within its warranty."""
         return self.tabulate(self.bounds(ClaimRate(), np.zeros(1), request), ["claim rate"])
