@@ -83,9 +83,11 @@ def _fits_and_posteriors(rj: Any, fans: Any, repairs: Any, cars: Any) -> list[Sp
     found.append(Specimen(rj.posterior(rj.Weibull, lots, by="lot", draws=100), "result|fleet", every))
     pooled = rj.fit(rj.Life(rj.Weibull, formula="(1 | lot)"), lots)
     own = ["A fit or a posterior", "With random effects", "Every fit", "Life fits", "Fits with a formula"]
-    found.append(Specimen(pooled, "result|fit", ["Every result", *formula, *own, "Fits with random effects"]))
+    found.append(Specimen(pooled, "result|fit", ["Every result", *formula, *own]))
     found.append(Specimen(pooled.groups, "result|fleet", [*every, "Questions with a formula", "Known groups"]))
-    return [*found, Specimen(fleet.forecast(1, method="plug-in"), "forecasts", ["Other results"])]
+    one = ["Every result", "A fit or a posterior", *formula, "One known group"]
+    found.append(Specimen(pooled.groups["a"], "result|group", one))
+    return [*found, Specimen(fleet.forecast(1, method="plug-in"), "forecast", ["Other results"])]
 
 
 def specimens() -> list[Specimen]:

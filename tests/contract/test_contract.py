@@ -144,6 +144,7 @@ def answers_or_refuses(name, kind, tmp_path):
             return
         show(answer)
         is_explained = getattr(result, "status", "") == "boundary" and question in ("se", "cov", "summary")
+        is_explained |= question == "screen" and "could not be tested" in answer.attrs.get("description", "")
         assert is_explained or not np.isnan(figures(answer)).any(), f"NaN in\n{answer}"
         if isinstance(answer, pd.DataFrame) and {"lower", "upper"} <= set(answer):
             assert (answer["lower"] <= answer["upper"]).all(), f"crossed bounds in\n{answer}"
@@ -370,3 +371,8 @@ def test_every_public_model_is_among_the_cases():
     assert (
         models - {case.model if isinstance(case.model, type) else type(case.model) for case in EVERY.values()} == set()
     )
+
+
+def test_the_reference_lists_every_refusal():
+    reference = (Path(__file__).parents[2] / "docs" / "reference.md").read_text("utf-8")
+    assert [each.name for each in Refusal if f"| {each} |" not in reference] == []

@@ -40,3 +40,6 @@ def test_decisions_do_not_rest_on_lots_that_nobody_will_meet():
     plan = fit.replacement(planned_cost=1, failure_cost=5, method="wald")
     assert plan["estimate"]["age"] == pytest.approx(565, abs=0.5)
     assert plan.saving["estimate"].item() == pytest.approx(0.40, abs=0.005)
+    assert "20 median lives" in plan.attrs["description"]
+    with pytest.warns(rj.ReliabilityWarning, match="rests on where the tail is cut"):
+        fit.remaining_life(3000, method="wald")

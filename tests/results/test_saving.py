@@ -50,6 +50,21 @@ def test_version_2_files_open_whole():
 
 
 @pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning")
+def test_version_3_files_open_whole():
+    fleet = rj.load(SAVED / "3" / "fleet.json")
+    assert fleet.b_life(10, method="wald")["estimate"][:2].tolist() == pytest.approx([331.618, 534.308], abs=1e-3)
+    assert fleet.table["status"].to_dict() == {"a": "converged", "b": "converged", "c": "bad_data"}
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning")
+def test_version_3_files_of_draws_open_whole():
+    posteriors, lot = (rj.load(SAVED / "3" / f"{name}.json") for name in ("posteriors", "known_group"))
+    assert list(posteriors) == ["a", "b"] and "shape" in posteriors["a"].trust
+    assert lot.pooled.loglik == pytest.approx(-345.471810, abs=1e-6) and lot.inference == "system 252"
+
+
+@pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning")
 def test_saved_fits_of_imperfect_repair_and_step_stress_open_whole():
     repairs, stepped = (rj.load(SAVED / "1" / f"{name}.json") for name in ("imperfect", "step_stress"))
     assert repairs.model == rj.ImperfectRepair(kind=2) and repairs.data.failures() == 48
