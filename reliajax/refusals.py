@@ -16,6 +16,14 @@ class Refusal(StrEnum):
     SHAPE_VARIES = (
         "The shape changes with the conditions, so no one factor multiplies every life. Compare b_life at each."
     )
+    SHAPE_IS_MODELLED = (
+        "With a shape_formula or random effects, test a common shape by lr_test between the fits with and without a "
+        "term in shape_formula."
+    )
+    NOT_ONE_SHAPE = (
+        "The test of a common shape is for rj.Life with a family that has a scale and one shape, such as rj.Weibull or "
+        "rj.LogNormal. Compare the fits to each group instead, with rj.fit_many."
+    )
     P_VARIES = (
         "With a p_formula no finite coefficients give p = 1, so there is nothing to test. Fit the model without "
         "p_formula and call its test_defective(); then test p_formula with lr_test between the two fits."

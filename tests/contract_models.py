@@ -46,7 +46,7 @@ def sparse(rng):
 
 
 def late(rng):
-    return recorded(30 + 50 * rng.weibull(3, UNITS))
+    return recorded(40 + 35 * rng.weibull(2.5, UNITS))
 
 
 def stressed(rng, share=1.0):
@@ -164,7 +164,7 @@ def own_batches(batch, y=None):
 AT, STRESS = {"volts": 1.5}, '--formula "log(volts)" --at volts=1.5 --b-life 10'
 STEPS = {"start": [0, 50], "end": [50, 1000], "volts": [1, 2]}
 LIFE, REPAIRS, WEAR = {"kind": "life"}, {"kind": "repairs"}, {"kind": "degradation", "value": "value"}
-OF_LIFE, OF_LOTS = "ALL_CAN_FAIL", "ALL_CAN_FAIL UNITS_DEPEND FLEET_OF_EFFECTS"
+OF_LIFE, OF_LOTS = "ALL_CAN_FAIL", "UNITS_DEPEND SHAPE_IS_MODELLED FLEET_OF_EFFECTS"
 
 CASES = {
     "weibull": Case(rj.Weibull, plain, LIFE, flags="--b-life 10", refuses=OF_LIFE),
@@ -173,20 +173,20 @@ CASES = {
     "formula": Case(rj.Life(rj.Weibull, formula="log(volts)"), stressed, LIFE, AT, STRESS, OF_LIFE),
     "shape formula": Case(
         rj.Life(rj.LogLogistic, formula="log(volts)", shape_formula="volts"), stressed, LIFE, AT,
-        f"--model loglogistic --shape-formula volts {STRESS}", f"{OF_LIFE} SHAPE_VARIES",
+        f"--model loglogistic --shape-formula volts {STRESS}", f"{OF_LIFE} SHAPE_VARIES SHAPE_IS_MODELLED",
     ),
     "lots": Case(
         rj.Life(rj.Weibull, formula="(1 | lot)"), in_lots, LIFE, None, '--formula "(1 | lot)"',
-        f"{OF_LOTS} NO_COVARIATE",
+        f"{OF_LIFE} {OF_LOTS} NO_COVARIATE",
     ),
     "trunsored": Case(rj.Trunsored(rj.Weibull), defective, LIFE, flags="--defective"),
     "p formula": Case(
         rj.Trunsored(rj.Weibull, formula="log(volts)", p_formula="volts"), defective, LIFE, AT,
-        f"--defective --p-formula volts {STRESS}", "P_VARIES",
+        f"--defective --p-formula volts {STRESS}", "P_VARIES NOT_ONE_SHAPE",
     ),
     "trunsored lots": Case(
         rj.Trunsored(rj.Weibull, formula="log(volts) + (1 | lot)"), functools.partial(in_lots, share=0.7), LIFE, AT,
-        refuses="UNITS_DEPEND FLEET_OF_EFFECTS",
+        refuses=OF_LOTS,
     ),
     "modes": Case(rj.FailureModes(rj.Weibull), two_modes, LIFE, flags="--modes mode", refuses=OF_LIFE),
     "mixture": Case(rj.Mixture(rj.Weibull), two_populations, LIFE, refuses=OF_LIFE),

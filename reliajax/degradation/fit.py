@@ -11,7 +11,7 @@ from reliajax.formulas.groups import GROUP_CODE
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.life.fits.verdict import of_effects
-from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of, tested_conditions
+from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of
 from reliajax.life.regression.questions import Contrast
 from reliajax.plotting import Axes
 from reliajax.results.content import Plot
@@ -167,10 +167,7 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
         for percent in (1, 10, 50):
             names = [f"B{percent} life at {label}" if label else f"B{percent} life" for label in labels]
             figures.append((self.b_life(percent, at=at, level=level, method=method), names))
-        if at and len(labels) == 1 and (tested := tested_conditions(model, self.bound_data)):
-            names = [f"acceleration factor at {label}" for label in conditions_of(model, tested).labels]
-            figures.append((self.acceleration_factor(use=at, level=level, method=method), names))
-        return figures
+        return figures + self.factor_figures(level, method, at)
 
     def report_plots(self, band: dict[str, Any], at: Any) -> list[Plot]:
         model = self.problem.model

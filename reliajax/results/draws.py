@@ -13,9 +13,9 @@ from reliajax.inference.intervals.bootstrap import REPLICATES, Replicates
 from reliajax.inference.intervals.request import Request, Tally
 from reliajax.inference.intervals.simulation import CannotSimulate, Simulator, sets_of
 from reliajax.inference.likelihood.problem import Inputs, Problem
-from reliajax.inference.sampling.importance import sample_sets
+from reliajax.inference.sampling.importance import each_set, sample_sets
 from reliajax.inference.sampling.priors import prepare_density
-from reliajax.inference.solver.chunks import OverSets, Sets
+from reliajax.inference.solver.chunks import Sets
 from reliajax.inference.solver.maximum import Maximum
 
 DRAW_METHODS = ("auto", "bootstrap", "wald", "plug-in")
@@ -89,8 +89,7 @@ def from_likelihoods(problem: Problem, sets: Sets, weigh: Weigh | None, total: i
     if len(again := np.flatnonzero(~(effective > 3 * _LEAST_EFFECTIVE * total))):
         z[again], effective[again], _ = sample_sets(density, given.stated, sets.only(again), total, [seed, 1])
     if weigh is not None:
-        call = OverSets(_log_weights, problem, sets._replace(width=max(sets.width, DRAWS)), weigh)
-        logs = call(np.arange(len(z)), z.reshape(len(z), -1))
+        logs = each_set(_log_weights, problem, sets, z.reshape(len(z), -1), weigh)
         reached = np.cumsum(softmax(np.where(np.isfinite(logs), logs, -1e300), axis=1), axis=1)
         copies = np.diff(np.round(total * reached / reached[:, -1:]).astype(int), axis=1, prepend=0)
         z = np.repeat(z.reshape(-1, problem.size), copies.ravel(), axis=0).reshape(z.shape)

@@ -47,6 +47,8 @@ REFUSES = {
     "group": "POOLED_ONLY",
 }
 SAMPLED_APART = ("backtest", "failure_chance", "overhaul", "projection", "mtbf", "intensity", "expected_repairs")
+# Each step towards their default bounds is an integral. The walk knows no model, so only one model takes it.
+COSTLY = ("replacement", "remaining_life")
 # Their answers follow the rows of the table, or draw a number for each.
 BY_ROW = {"simulate", "failure_chance", "residuals", "goodness_of_fit", "test_common_scale", "projection"}
 
@@ -101,8 +103,12 @@ def ready(name, kind):
 
 
 @functools.lru_cache(256)
-def answer_of(name, kind, question, quick):
+def _answer_of(name, kind, question, quick):
     return ask(result_of(name, kind), EVERY[name], question, quick=quick)
+
+
+def answer_of(name, kind, question, quick):
+    return _answer_of(name, kind, question, quick or (question in COSTLY and name != "weibull"))
 
 
 def each_cell(questions, check):
@@ -143,7 +149,8 @@ def answers_or_refuses(name, kind, tmp_path):
             check_declared(answer, name, kind)
             return
         show(answer)
-        is_explained = getattr(result, "status", "") == "boundary" and question in ("se", "cov", "summary")
+        statuses = result.table.get("status", ()) if isinstance(result, rj.Fleet) else [getattr(result, "status", "")]
+        is_explained = "boundary" in set(statuses) and question in ("se", "cov", "summary", "table")
         is_explained |= question == "screen" and "could not be tested" in answer.attrs.get("description", "")
         assert is_explained or not np.isnan(figures(answer)).any(), f"NaN in\n{answer}"
         if isinstance(answer, pd.DataFrame) and {"lower", "upper"} <= set(answer):
@@ -298,7 +305,8 @@ def same_when_compiled(name, kind, tmp_path):
         answer_of(name, kind, question, True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(kernel._Shaped, "_wants_numpy", lambda self, calls: False)
-        same_answers(name, kind, rj.fit(case.model, one(case, part(case))), but=BY_ROW, rtol=1e-4)
+        but = BY_ROW if name == "weibull" else {*BY_ROW, *COSTLY}
+        same_answers(name, kind, rj.fit(case.model, one(case, part(case))), but=but, rtol=1e-4)
 
 
 def own_model(case):

@@ -5,6 +5,7 @@ laws. It begins about the peaks, and after each stage every component moves to t
 it accounts for (Cappé and others 2008), so that together they follow a curved ridge.
 """
 
+from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 import jax
@@ -13,6 +14,7 @@ import numpy as np
 from jax.scipy.special import logsumexp
 
 from reliajax.arrays import Array
+from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.coordinates import Box
 from reliajax.inference.likelihood.problem import Inputs, Problem, derivatives_of, joined
 from reliajax.inference.solver import kernel
@@ -24,7 +26,7 @@ _COMPONENTS, _DF = 8, 5.0
 _TUNING, _KEPT = 3, 4  # stages
 _FLATTENING = 0.6  # the proposal follows this power of the density, so that it reaches well into the tails
 _CELLS = 4096  # draws times rows, in one pass
-_MAX_STEPS = 100
+_FEW_SETS, _MAX_STEPS = 8, 100
 # Where the first components lie along the longest axis of the main peak, in standard deviations, and their widths.
 _PLACES, _WIDTHS = np.array([0.0, -1.5, 1.5, -3.5, 3.5, 0, 0, 0]), np.array([1.0, 1, 1, 1.5, 1.5, 1, 2, 5])
 _OTHER_PEAK = 5
@@ -58,18 +60,43 @@ def _first_proposal(density: Density, given: Given) -> tuple[Array, Array]:
     heights, peaks, covariances = jax.lax.map(climb, origins)
     best = jnp.argmax(heights)
     peak, covariance = peaks[best], covariances[best]
-    variance = jnp.diag(covariance)
+    variance = (covariance * np.eye(problem.size)).sum(axis=1)
     is_apart = (jnp.square(peaks - peak) / variance).max(axis=1) > 0.1
     other = jnp.where(is_apart.any(), jnp.argmax(jnp.where(is_apart, heights, -jnp.inf)), best)
     axis = covariance[jnp.argmax(variance)] / jnp.sqrt(variance.max())
     means, scales = peak + _PLACES[:, None] * axis, _WIDTHS[:, None, None] ** 2 * covariance
-    return means.at[_OTHER_PEAK].set(peaks[other]), scales.at[_OTHER_PEAK].set(covariances[other])
+    is_other = (np.arange(_COMPONENTS) == _OTHER_PEAK)[:, None]
+    return jnp.where(is_other, peaks[other], means), jnp.where(is_other[..., None], covariances[other], scales)
+
+
+def _roots(scale: Array) -> tuple[Array, Array]:
+    """Cholesky's factor and its inverse. With no call to LAPACK, a few sets can be sampled in NumPy."""
+    index = np.arange(len(scale))
+
+    def eliminate(k: Array, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+        rest, root, inverse = state
+        column = jnp.where(index >= k, rest[k], 0.0) / (pivot := jnp.sqrt(rest[k, k]))
+        row, own = inverse[k] / pivot, index == k
+        inverse = jnp.where(own[:, None], row, inverse - column[:, None] * row)
+        return rest - column[:, None] * column, jnp.where(own, column[:, None], root), inverse
+
+    return jax.lax.fori_loop(0, len(scale), eliminate, (scale, jnp.zeros_like(scale), jnp.eye(len(scale))))[1:]
+
+
+def _resampled(weight: Array, draws: int) -> Array:
+    """Systematically: each of some evenly spaced points takes the draw at which the running weight passes it."""
+    running, points = jax.lax.associative_scan(jnp.add, weight), (np.arange(draws) + 0.5) / draws
+    chosen = jnp.zeros(draws, int)
+    for step in 2 ** np.arange((len(weight) - 1).bit_length())[::-1]:
+        further = jnp.minimum(chosen + step, len(weight) - 1)
+        chosen = jnp.where(running[further - 1] < points, further, chosen)
+    return chosen
 
 
 def _moved(means: Array, scales: Array, u: Array, log_weight: Array, shares: Array) -> tuple[Array, Array]:
     """The next proposal. Its last component is a wide one over all the draws, to guard the tails."""
     weight = jnp.minimum(jax.nn.softmax(log_weight), len(u) ** -0.5)
-    weight = shares.at[-1].set(1.0) * weight * weight.sum() / jnp.square(weight).sum()
+    weight = jnp.vstack([shares[:-1], jnp.ones(len(u))]) * weight * weight.sum() / jnp.square(weight).sum()
     total = weight.sum(axis=1) + _INERTIA
     centres = (weight @ u + _INERTIA * means) / total[:, None]
     away = u - centres[:, None]
@@ -84,11 +111,10 @@ def _sample(
     given = Given(inputs, stated)
 
     def stage(proposal: tuple[Array, Array], steps: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-        means, roots = proposal[0], jnp.linalg.cholesky(proposal[1])
+        means, (roots, inverses) = proposal[0], jax.vmap(_roots)(proposal[1])
         u = (means[:, None] + (roots[:, None] * steps[:, :, None]).sum(axis=3)).reshape(-1, problem.size)
-        inverses = jnp.linalg.inv(roots)
         distance = jnp.square((inverses[:, None] * (u - means[:, None])[:, :, None]).sum(axis=3)).sum(axis=2)
-        volume = jnp.log(jnp.diagonal(roots, axis1=1, axis2=2)).sum(axis=1, keepdims=True)
+        volume = jnp.log((roots * np.eye(problem.size)).sum(axis=2)).sum(axis=1, keepdims=True)
         of_each = -volume - (_DF + problem.size) / 2 * jnp.log1p(distance / _DF)
         of_all = logsumexp(of_each, axis=0)
         heights = jax.lax.map(jax.vmap(lambda point: density(point, given)), u.reshape(-1, at_once, problem.size))
@@ -97,11 +123,19 @@ def _sample(
 
     u, log_weight = (part[_TUNING:] for part in jax.lax.scan(stage, _first_proposal(density, given), noise)[1])
     weight = jax.nn.softmax(log_weight.ravel())
-    # Systematic resampling: each draw's copies end where the running weight does.
-    ends = jnp.round(jax.lax.associative_scan(jnp.add, weight) * draws).astype(int)
-    chosen = jax.lax.associative_scan(jnp.add, jnp.zeros(draws + 1, int).at[ends].add(1))[:draws]
-    z = jax.vmap(lambda point: density.report(point, given)[0])(u.reshape(-1, problem.size)[chosen])
+    z = jax.vmap(lambda point: density.report(point, given)[0])(u.reshape(-1, problem.size)[_resampled(weight, draws)])
     return joined((1 / jnp.square(weight).sum(), weight.max(), z))
+
+
+def each_set(
+    function: Callable[..., Array], problem: Problem, sets: Sets, rows: Array, *static: Hashable, common: Any = ()
+) -> Array:
+    """As `OverSets`, for work on thousands of draws a set. A few sets are done one by one, which needs no compiling."""
+    if sets.total <= _FEW_SETS:
+        call = compiled(function, *static, problem)
+        return np.array([call(sets.one(at), rows[at], *common) for at in range(sets.total)])
+    call = OverSets(function, problem, sets._replace(width=max(sets.width, _CELLS)), *static, common=common)
+    return call(np.arange(sets.total), rows)
 
 
 def sample_sets(density: Density, stated: Any, sets: Sets, draws: int, seed: Any) -> Sampled:
@@ -110,9 +144,6 @@ def sample_sets(density: Density, stated: Any, sets: Sets, draws: int, seed: Any
     shape = (_TUNING + _KEPT, _COMPONENTS, each // 2)
     noise = rng.normal(size=(*shape, size)) / np.sqrt(rng.chisquare(_DF, (*shape, 1)) / _DF)
     at_once = 1 << min(max(_CELLS // sets.width, 1).bit_length() - 1, 7)
-    call = OverSets(
-        _sample, density.problem, sets._replace(width=max(sets.width, _CELLS)), density, draws, at_once,
-        common=(stated, np.concatenate([noise, -noise], axis=2)),
-    )  # fmt: skip
-    packed = call(np.arange(sets.total), np.zeros(sets.total))
+    common = stated, np.concatenate([noise, -noise], axis=2)
+    packed = each_set(_sample, density.problem, sets, np.zeros(sets.total), density, draws, at_once, common=common)
     return Sampled(packed[:, 2:].reshape(sets.total, draws, size), packed[:, 0], packed[:, 1])

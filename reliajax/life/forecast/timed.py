@@ -19,7 +19,7 @@ _STRETCH = 1.001
 def spread_over(count: Array, units: int) -> Array:
     """The rows of so many evenly spaced units."""
     places = (jnp.arange(units) + 0.5) / units * count.sum()
-    return jnp.minimum(jnp.searchsorted(jnp.cumsum(count), places, method="compare_all"), len(count) - 1)
+    return jnp.minimum((jnp.cumsum(count) < places[:, None]).sum(axis=1), len(count) - 1)
 
 
 def timed_log_weights(problem: Problem, inputs: Inputs, z: Array) -> Array:

@@ -12,6 +12,7 @@ from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of
 from reliajax.life.likelihood.quantities import percents
 from reliajax.plotting import DATA, Axes, add_legend, axes, colour, draw_band, literal, time_label
 from reliajax.plotting.log_axis import log_axis
+from reliajax.refusals import Refusal
 from reliajax.results.fit import Fit
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
@@ -101,6 +102,8 @@ def plot_stress(result: Any, ax: Axes | None, stress: str | None, at: Any, perce
     model, percent = result.problem.model, percents(percent)
     stresses = stresses_of(model)
     stress = stress or next(iter(stresses), "")
+    if not model.covariates:
+        raise ValueError(Refusal.NO_COVARIATE)
     if stress not in stresses:
         cure = f"Choose one of {listed(stresses)}" if stresses else "Give the model a formula such as 'log(volts)'"
         raise ValueError(f"There is no stress{f' {stress!r}' if stress else ''} that acts on the life. {cure}.")

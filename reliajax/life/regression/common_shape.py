@@ -17,6 +17,7 @@ from reliajax.life.data.design import classes
 from reliajax.life.likelihood import existence
 from reliajax.life.likelihood.conditions import LIFE_MATRIX
 from reliajax.life.likelihood.simulation import LifeSimulator
+from reliajax.refusals import Refusal
 from reliajax.results.display import TestResult
 from reliajax.tables.faults import Faults
 
@@ -61,17 +62,11 @@ def _widened(matrix: Array, group: Array) -> Array:
 def test_common_shape(fit: Any, by: str | None, bartlett: bool, seed: int) -> TestResult:
     bound = fit.problem.model
     if bound.shape_terms or bound.groups:
-        raise ValueError(
-            "With a shape_formula or random effects, test a common shape by lr_test between the fits with and "
-            "without a term in shape_formula."
-        )
+        raise ValueError(Refusal.SHAPE_IS_MODELLED)
     others = [name for name in bound.family.parameters if name != bound.replaced]
     shape = existence.free_shape(bound.family, {})
     if bound.stated.has_durables or others != [shape] or shape is None:
-        raise ValueError(
-            "The test of a common shape is for rj.Life with a family that has a scale and one shape, such as "
-            "rj.Weibull or rj.LogNormal. Compare the fits to each group instead, with rj.fit_many."
-        )
+        raise ValueError(Refusal.NOT_ONE_SHAPE)
     found, data = _groups(fit, by), fit.bound_data
     usable = np.array(
         [

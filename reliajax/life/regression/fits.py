@@ -10,7 +10,7 @@ from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.life.fits import verdict
 from reliajax.life.fits.life import LifeFit
-from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of, tested_conditions
+from reliajax.life.likelihood.conditions import LIFE_MATRIX, tested_conditions
 from reliajax.refusals import Refusal
 from reliajax.results.content import Plot
 from reliajax.results.display import TestResult
@@ -42,11 +42,7 @@ class RegressionFit(RegressionQuestions, LifeFit):
         return test_common_shape(self, by, bartlett, seed)
 
     def key_figures(self, level: float, method: str, at: Any) -> list[tuple[Any, list[str]]]:
-        figures, model = super().key_figures(level, method, at), self.problem.model
-        if at and len(conditions_of(model, at).rows) == 1 and (tested := tested_conditions(model, self.bound_data)):
-            names = [f"acceleration factor at {label}" for label in conditions_of(model, tested).labels]
-            figures.append((self.acceleration_factor(use=at, level=level, method=method), names))
-        return figures
+        return super().key_figures(level, method, at) + self.factor_figures(level, method, at)
 
     def report_plots(self, band: dict[str, Any], at: Any) -> list[Plot]:
         plots, tested = super().report_plots(band, at), tested_conditions(self.problem.model, self.bound_data)

@@ -12,7 +12,13 @@ from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.data.life_data import LifeData
-from reliajax.life.likelihood.conditions import LIFE_MATRIX, asked_or_tested, conditions_of, tested_rows
+from reliajax.life.likelihood.conditions import (
+    LIFE_MATRIX,
+    asked_or_tested,
+    conditions_of,
+    tested_conditions,
+    tested_rows,
+)
 from reliajax.life.likelihood.quantities import DefectiveOdds
 from reliajax.life.questions import LifeQuestions
 from reliajax.plotting import Axes
@@ -41,21 +47,35 @@ class Contrast(Quantity):
 class Accelerated(Result):
     """For any life whose pace may depend on covariates."""
 
-    unlisted = "tested_data"
+    unlisted = "tested_data why_no_factor factor_figures"
 
     @property
     def tested_data(self) -> LifeData:
         """The rows, with the conditions that each had."""
         return self.bound_data
 
+    def why_no_factor(self) -> Refusal | None:
+        model: Any = self.problem.model
+        if model.terms is None or not model.covariates:
+            return Refusal.NO_COVARIATE
+        shape = model.shape_terms
+        return Refusal.SHAPE_VARIES if shape and not shape.intercepts.sum() == len(shape.columns) == 1 else None
+
+    def factor_figures(self, level: float, method: str, use: Any) -> list[tuple["DataFrame", list[str]]]:
+        """For a report: the factor of each tested set of conditions, if there is one set of use."""
+        model = self.problem.model
+        if not use or self.why_no_factor() or len(conditions_of(model, use).rows) > 1:
+            return []
+        tested = tested_conditions(model, self.bound_data)
+        names = [f"acceleration factor at {label}" for label in conditions_of(model, tested).labels] if tested else []
+        return [(self.acceleration_factor(use=use, level=level, method=method), names)] if names else []
+
     @question()
     def acceleration_factor(self, request: Request, *, use: Any, at: Any = None) -> "DataFrame":
         """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
-        model: Any = self.problem.model
-        if model.terms is None or not model.covariates:
-            raise ValueError(Refusal.NO_COVARIATE)
-        if model.shape_terms and not model.shape_terms.intercepts.sum() == len(model.shape_terms.columns) == 1:
-            raise ValueError(Refusal.SHAPE_VARIES)
+        model = self.problem.model
+        if refusal := self.why_no_factor():
+            raise ValueError(refusal)
         usual = conditions_of(model, use, "use")
         if len(usual.rows) != 1:
             raise ValueError(f"use gives {len(usual.rows)} sets of conditions. Give one, and the others as at=.")

@@ -1,5 +1,6 @@
 """A fleet of posteriors, against quadrature."""
 
+import jax.numpy as jnp
 import matplotlib.pyplot as plt
 import numpy as np
 import numpyro.distributions as dist
@@ -8,6 +9,7 @@ import pytest
 from scipy import special, stats
 
 import reliajax as rj
+from reliajax.inference.sampling import importance
 from reliajax.inference.sampling.importance import Sampled
 from reliajax.results.fleet import making, posteriors
 
@@ -92,3 +94,17 @@ def test_compare_sets_two_fleets_side_by_side(posts, frame):
     plt.close("all")
     with pytest.raises(ValueError, match="same groups"):
         rj.compare(fits, fits[4])
+
+
+@pytest.mark.slow
+def test_a_few_groups_in_turn_get_the_draws_that_a_batch_would(monkeypatch):
+    frame = {"part": list("aaaabbbb"), "hours": [3, 9, 11, 12, 5, 6, 7, 8], "failed": [1, 1, 1, 0] * 2}
+    in_turn = rj.posterior(rj.Weibull, frame, by="part").summary()
+    monkeypatch.setattr(importance, "_FEW_SETS", 0)
+    np.testing.assert_allclose(rj.posterior(rj.Weibull, frame, by="part").summary(), in_turn, rtol=1e-3)
+
+
+def test_the_samplers_roots_are_choleskys(x64):
+    scale = np.cov(np.random.default_rng(0).normal(size=(4, 9)))
+    root = np.linalg.cholesky(scale)
+    np.testing.assert_allclose(importance._roots(jnp.asarray(scale)), [root, np.linalg.inv(root)], atol=1e-12)
