@@ -1,4 +1,4 @@
-"""Reading takes time in proportion to the rows, and under 3 times what pandas takes.
+"""Reading takes time in proportion to the rows, and under twice what pandas takes.
 
 Run: python benchmarks/reading.py [most rows]
 """
@@ -32,10 +32,11 @@ def seconds(source: Any, frame: Any) -> float:
 
 
 def against_pandas(path: Path, rows: int = 437_000) -> float:
-    """The ratio of the best of five times, on a CSV of 10,000 named parts."""
+    """The ratio of the best of five CPU times, on a CSV of 10,000 named parts."""
     frame = simulated(rows).assign(part=[f"P{part}" for part in np.arange(rows) * 10_000 // rows])
     frame.to_csv(path, index=False)
-    ours, theirs = (min(timeit.repeat(partial(read, path), number=1, repeat=5)) for read in (rj.read, pd.read_csv))
+    timed = partial(timeit.repeat, timer=time.process_time, number=1, repeat=5)
+    ours, theirs = (min(timed(partial(read, path))) for read in (rj.read, pd.read_csv))
     print(f"A CSV of {rows:,} rows: {1000 * ours:.0f} ms, and {1000 * theirs:.0f} ms with pandas.read_csv.")
     return ours / theirs
 
@@ -45,8 +46,8 @@ def main(most: int) -> None:
     table = {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "lives"
-        if against_pandas(path) > 3:
-            sys.exit("Reading a CSV file takes over 3 times what pandas takes.")
+        if against_pandas(path) > 2:
+            sys.exit("Reading a CSV file takes over twice what pandas takes.")
         for rows in (most // 10, most):
             frame = simulated(rows)
             times = table[rows] = {"frame": seconds(frame, frame)}

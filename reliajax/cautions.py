@@ -1,17 +1,18 @@
 """What a user should know before trusting an answer. It stays a record until it is shown, so nothing parses English."""
 
 import contextlib
+import functools
+import inspect
 import string
-import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reliajax.errors import ReliabilityWarning
 
-_PACKAGE = str(Path(__file__).parent)
+_NOT_THE_USERS = (str(Path(__file__).parent), functools.__file__, contextlib.__file__)
 _gathered: ContextVar[list["Caution"] | None] = ContextVar("gathered", default=None)
 
 
@@ -41,13 +42,30 @@ class Caution:
         return _Wording().format(self.words, **self.figures, **self.counts, rows=[row + 1 for row in self.rows])
 
 
+def of_whole_table(excerpt: Iterable[Caution], parts: Iterable[Iterable[Caution]]) -> list[Caution]:
+    """The cautions of a table, from those of an excerpt and of each part read together with that excerpt.
+
+    A part can raise a doubt or settle one, and what it adds to a count is its own.
+    """
+    common, *each = ({(c.kind, c.words, repr(c.figures), c.rows): c for c in some} for some in (excerpt, *parts))
+    whole = []
+    for form, caution in {form: caution for own in each for form, caution in own.items()}.items():
+        if form not in common or all(form in own for own in each):
+            base = common[form].counts if form in common else dict.fromkeys(caution.counts, 0)
+            counts = {
+                name: n + sum(own[form].counts[name] - n for own in each if form in own) for name, n in base.items()
+            }
+            whole.append(replace(caution, counts=counts))
+    return whole
+
+
 def warn(*cautions: Caution) -> None:
     """Give each as a `ReliabilityWarning` at the user's own line, unless someone is `gathering` them."""
     if (gathered := _gathered.get()) is not None:
         gathered.extend(cautions)
         return
-    frame, depth = sys._getframe(), 1
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    frame, depth = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_code.co_filename.startswith(_NOT_THE_USERS):
         frame, depth = frame.f_back, depth + 1
     for caution in cautions:
         warnings.warn(str(caution), ReliabilityWarning, stacklevel=depth)

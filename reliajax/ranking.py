@@ -1,12 +1,12 @@
 """`rj.rank_models`: fit several models to the same data."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 from reliajax.api import as_model, read_one
 from reliajax.arrays import float64
+from reliajax.cautions import Caution, gathering, warn
 from reliajax.checks import check_choice
 from reliajax.collector import collector_paused
 from reliajax.distributions import Exponential
@@ -44,14 +44,13 @@ def rank_models(data: Any, models: Any = None, *, criterion: str = "aicc") -> Ra
     models = list(dict.fromkeys(map(as_model, models)))
     data = _read(data, models)
     outcomes: dict[str, Any] = {}
-    cautions: dict[str, str] = {}
+    cautions: dict[str, list[Caution]] = {}
     for model in models:
         twins = sum(name.split(" #")[0] == model.name for name in outcomes)
         name = model.name + (f" #{twins + 1}" if twins else "")
         try:
-            with warnings.catch_warnings(record=True) as caught, doing("fitting each model"), collector_paused():
+            with gathering() as cautions[name], doing("fitting each model"), collector_paused():
                 outcomes[name] = fit_model(model, _read_by(model, data), None)
-            cautions[name] = " ".join(str(each.message) for each in caught)
         except (DataError, FitError) as error:
             outcomes[name] = error
     return Ranking(data, outcomes, cautions, criterion)
@@ -75,13 +74,12 @@ def _first_to_succeed(attempts: list[Callable[[], Rows]]) -> Rows:
     errors = []
     for attempt in attempts:
         try:
-            with warnings.catch_warnings(record=True) as doubts:
+            with gathering() as doubts:
                 data = attempt()
         except DataError as error:
             errors.append(error)
             continue
-        for doubt in doubts:
-            warnings.warn(doubt.message, stacklevel=5)
+        warn(*doubts)
         return data
     raise errors[0]
 

@@ -1,10 +1,13 @@
 """`reliajax forecast`: the returns to come, from a Nevada chart, a list of dates or any life data."""
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import models, output, reading
 from .returns import read_returns
+
+if TYPE_CHECKING:
+    from reliajax.results.content import Report
 
 NAME = "forecast"
 SUMMARY = "Forecast warranty returns from a Nevada chart, a list of ship and return dates, or life data."
@@ -113,7 +116,7 @@ def _as_json(fit: Any, results: dict[str, Any], arguments: argparse.Namespace) -
     )
 
 
-def _as_report(fit: Any, results: dict[str, Any], arguments: argparse.Namespace) -> Any:
+def _as_report(fit: Any, results: dict[str, Any], arguments: argparse.Namespace) -> "Report":
     from reliajax.report.fits import fit_report
     from reliajax.report.forecasts import forecast_report
 

@@ -1,12 +1,15 @@
 """The flags that override each guess of the readers, and reading with them."""
 
 import argparse
-import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reliajax.errors import DataError
 from reliajax.tables.options import ReadOptions
+
+if TYPE_CHECKING:
+    from reliajax.inference.likelihood.model import Model
+    from reliajax.tables.rows import Rows
 
 _LIFE_COLUMNS = {
     "time": "the age at failure, or the age reached",
@@ -20,9 +23,9 @@ _LIFE_COLUMNS = {
     "limit": "the age by which a unit had to fail to be recorded",
     "start": "the date or reading when new, or one date for all",
     "end": "the date or reading at failure, or when last seen",
+    "system": "each row's system or unit",
 }
 _OTHER_COLUMNS = {
-    "system": "repairs and degradation: each row's system or unit",
     "event": "repairs: 1 for a repair, 0 for the end of observation",
     "usage": "follow-ups: the mileage, empty where the owner did not reply",
 }
@@ -33,7 +36,7 @@ _VALUES = {
     "interval_values": "failed between two ages",
 }
 FILE_OPTIONS = ("as_of", "unit", "sheet", "header_row", "encoding", "separator", "decimal", "dayfirst")
-TABLE_OPTIONS = (*_LIFE_COLUMNS, *_OTHER_COLUMNS, "gaps", "value", *_VALUES, "kind")
+TABLE_OPTIONS = (*_LIFE_COLUMNS, *_OTHER_COLUMNS, "gaps", "run_out", "value", *_VALUES, "kind")
 
 
 def _sheet(name: str) -> str | int:
@@ -60,7 +63,8 @@ def add_flags(parser: argparse.ArgumentParser, *, every_kind: bool = False) -> N
     add("--all-failed", action="store_true", help="every unit failed, whatever looks like a status")
     for name, meaning in _VALUES.items():
         add(f"--{name.replace('_', '-')}", action="append", metavar="VALUE", help=f"a status that means {meaning}")
-    add("--as-of", metavar="DATE", help="the last day that the data cover, for units with no end date")
+    add("--run-out", type=float, metavar="AGE", help="units that reached this age are still running")
+    add("--as-of", metavar="DATE", help="the last day that the data cover; for repairs by age, the last age")
     add("--unit", help="of ages from dates, such as hours, days or months")
     add("--sheet", type=_sheet, help="its name, or its number from 1")
     add("--header-row", type=int, metavar="ROW", help="from 1; 0 if there is no header")
@@ -94,9 +98,9 @@ def read(
     *,
     keep: Iterable[str] = (),
     fleet: bool = False,
-    model: Any = None,
+    model: "Model | None" = None,
     of_lives: bool = True,
-) -> Any:
+) -> "Rows":
     """The file's data. A `model` reads its own kind: with covariates or failure modes, usually that `of_lives`."""
     from reliajax.reading import read_data
 
@@ -104,20 +108,19 @@ def read(
     if (
         model is not None
         and of_lives
-        and (options.kind not in (None, "life") or options.given("gaps", *_OTHER_COLUMNS))
+        and (
+            options.kind not in (None, "life")
+            or options.given("gaps", *_OTHER_COLUMNS)
+            or (options.system and not options.kind)
+        )
     ):
         raise ValueError("--formula and --modes are for life data. For repairs, give --formula with --model powerlaw.")
     try:
-        # Doubts about the columns are beside the point if the file turns out to be a chart.
-        with warnings.catch_warnings(record=True) as doubts:
-            data = (read_data if model is None else model.read)(arguments.file, options)
+        return (read_data if model is None else model.read)(arguments.file, options)
     except DataError:
         if options.kind is None and is_chart(arguments.file, options):
             raise _chart_error(arguments.file) from None
         raise
-    for doubt in doubts:
-        warnings.warn(doubt.message, stacklevel=1)
-    return data
 
 
 def _chart_error(file: str) -> DataError:
@@ -129,15 +132,14 @@ def _chart_error(file: str) -> DataError:
 
 def is_chart(file: str, options: ReadOptions) -> bool:
     """Whether a file that is no other kind of data has shipments, and periods where a table has names."""
-    from reliajax.life.data import layout
-    from reliajax.tables import status_words
-    from reliajax.tables.charts import SHIPPED, is_chart_header
+    from reliajax.tables.files.charts import SHIPPED, is_chart_header
+    from reliajax.tables.files.opening import open_grid
     from reliajax.tables.names import matches
-    from reliajax.tables.opening import open_grid
+    from reliajax.tables.vocabulary.headers import header as senses_of
+    from reliajax.tables.vocabulary.headers import roles_of
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            grid = open_grid(file, SHIPPED, **options.given("sheet", "encoding", "separator"))
+        grid = open_grid(file, SHIPPED, **options.given("sheet", "encoding", "separator"))
     except DataError:
         return False
     rows = grid.cells[:20].tolist()
@@ -146,6 +148,6 @@ def is_chart(file: str, options: ReadOptions) -> bool:
         if any(matches(SHIPPED, word) for word in words):
             # "Returns" may span the periods, whose names are then in a row of their own.
             header = row + below if below[0] == "" and "" in row else row
-            is_table = any(matches(f"{layout.LOWER}|{layout.UPPER}|{status_words.NAMES}", word) for word in words)
+            is_table = any(roles_of(senses_of(word)).keys() & {"lower", "upper", "status"} for word in words)
             return is_chart_header(header) and not (is_table and header is row)
     return False

@@ -3,7 +3,7 @@
 import re
 
 _OPTIONS = (
-    "kind|time|failed|censored|count|inspected|entry|limit|lower|upper|start|end|as_of|system|event|gaps|usage|unit|"
+    "kind|time|failed|censored|count|inspected|entry|limit|lower|upper|start|end|as_of|run_out|system|value|event|gaps|usage|unit|"
     "failure_values|survivor_values|left_values|interval_values|sheet|header_row|encoding|separator|decimal|"
     "dayfirst|returns|returns_sheet|by|"
     "first_period|failures|warranty|lot|shipped|shipped_on|returned|returned_on|method|future|period|formula|at"
@@ -35,7 +35,7 @@ _PATTERN = "|".join(
         rf"(?:\b(?P<holder>fixed|at)=|(?<=It needs ))\{{(?P<pairs>(?:{_QUOTED}|[^{{}}])*)\}}",
         r"(?P<index> \(index \d+\))",
         rf"\b(?:formula|unit)={_QUOTED}\)",  # part of a model's name or of a formula
-        rf"\b(?P<listing>\w+_values)=\[(?P<values>(?:{_QUOTED}|[^\]])*)\]",
+        rf"\b(?P<listing>\w+_values|value)=\[(?P<values>(?:{_QUOTED}|[^\]])*)\]",
         rf"(?<![\w-])(?P<option>{_OPTIONS})=(?P<value>{_QUOTED}|True|False|{_NUMBER})?(?!\.?\w)",
         r"(?:^|(?<=^In ))(?P<subject>at|as_of|header_row)(?= is | gives |[:,])",
     ]

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from reliajax.tables.arrays import shown
 from reliajax.tables.cells import plain_label, quoted
 from reliajax.tables.faults import Describe, Faults, name_by_position
 from reliajax.tables.rows import Rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Order(NamedTuple):
@@ -69,11 +72,11 @@ class DegradationData(Rows):
 
     @property
     def unit_name(self) -> str:
-        return self.source.roles.get("unit", "unit") if self.source else "unit"
+        return self.roles.get("unit", "unit")
 
     @property
     def value_name(self) -> str:
-        return self.source.roles.get("value", "Reading") if self.source else "Reading"
+        return self.roles.get("value", "Reading")
 
     @functools.cached_property
     def order(self) -> Order:
@@ -131,7 +134,10 @@ class DegradationData(Rows):
         counts = "one reading each" if units == readings else f"{readings:,} readings"
         return f"{units:,} unit{'s' * (units != 1)}: {counts}, from time {self.time.min():g} to {self.time.max():g}"
 
-    def plot(self, ax: Any = None) -> Any:
+    def outline(self) -> str:
+        return self.describe()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each unit's readings against time."""
         from .drawing import plot_readings
 

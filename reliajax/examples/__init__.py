@@ -1,8 +1,10 @@
 """Small published data sets, bundled with their credits."""
 
-import dataclasses
 from importlib import resources
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reliajax.reading import Data
 
 # What each holds, who collected it, and where this copy comes from.
 _CREDITS = {
@@ -20,7 +22,7 @@ _CREDITS = {
 }
 
 
-def example(name: str) -> Any:
+def example(name: str) -> "Data":
     """A bundled data set, as `rj.read` gives it. Printing it shows who collected it.
 
     The names are integrated_circuits, generator_fans, turbine_wheels, motor_insulation, valve_seats,
@@ -33,5 +35,5 @@ def example(name: str) -> Any:
     with resources.as_file(resources.files(__name__) / f"{name}.csv") as path:
         data = read(path)
     credit = "Contents: {}. Source: {}, as copied in {}.".format(*_CREDITS[name])
-    data.source = dataclasses.replace(data.source, notes=(*data.source.notes, credit))
+    data.add_note(credit)
     return data

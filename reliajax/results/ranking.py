@@ -25,15 +25,11 @@ def _row(fit: Any, units: float) -> dict[str, Any]:
     }
 
 
-def _note(fit: Any, warned: str) -> str:
+def _note(fit: Any, warned: list[Caution]) -> str:
     """`warned` has the warnings that fitting gave."""
     same = fit.ranking_note()
-    cautions = [
-        str(each)
-        for each in fit.cautions()
-        if str(each) not in warned and not (same and isinstance(each, Caution) and each.kind == "edge")
-    ]
-    return " ".join(filter(None, [same, warned, *cautions]))
+    cautions = [each for each in fit.cautions() if not (same and each.kind == "edge")]
+    return " ".join(filter(None, [same, *dict.fromkeys(map(str, [*warned, *cautions]))]))
 
 
 def _explained(model: Any) -> frozenset[str]:
@@ -66,7 +62,9 @@ class Ranking(Display):
 
     unlisted = "criterion"
 
-    def __init__(self, data: Rows, outcomes: dict[str, Any], cautions: dict[str, str], criterion: str) -> None:
+    def __init__(
+        self, data: Rows, outcomes: dict[str, Any], cautions: dict[str, list[Caution]], criterion: str
+    ) -> None:
         import pandas as pd
 
         self._data, self.criterion = data, criterion

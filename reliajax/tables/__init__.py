@@ -1,1 +1,1 @@
-"""From a file or a frame to clean columns, and the base of every kind of data."""
+"""From a file to data, in three stages: `files`, `columns` and `readings`. The modules here serve all three."""

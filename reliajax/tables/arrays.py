@@ -31,7 +31,7 @@ def faults_for(values: Any) -> Faults:
         return Faults(lambda row: f"Data set {row // width}, position {row % width}")
     if index is None or callable(index):
         return Faults(name_by_position)
-    return Faults(lambda row: f"Row {row + 1} (index {index[row]})")
+    return Faults(lambda row: name_by_position(row, index[row]))
 
 
 def as_array(name: str, values: Any) -> Array:

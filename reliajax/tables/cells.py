@@ -59,6 +59,13 @@ def sample(column: Array, size: int = 200) -> list[Any]:
 
 def distinct(column: Array) -> tuple[list[Any], Array]:
     """The different cells, and each row's place among them, so that text is worked on once a value."""
+    if column.dtype.kind in "ib" and len(column) > 1000 and column.min() >= 0 and column.max() < 256:
+        # A long column of flags or codes needs no sorting.
+        codes = column.astype(np.intp, copy=False)
+        present = np.bincount(codes) > 0
+        return np.flatnonzero(present).astype(column.dtype).tolist(), codes if present.all() else (
+            np.cumsum(present) - 1
+        )[codes]
     if column.dtype.kind != "O":
         values, codes = np.unique(column, return_inverse=True)
         return values.tolist(), codes

@@ -1,6 +1,8 @@
 """Bad rows, gathered so that one fit can stop at the first and a fleet can carry on without them."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -10,8 +12,23 @@ from reliajax.errors import DataError
 Describe = Callable[[int], str]
 
 
-def name_by_position(row: int) -> str:
-    return f"Row {row + 1} (index {row})"
+_places: ContextVar[tuple[Array, Array] | None] = ContextVar("places", default=None)
+
+
+@contextlib.contextmanager
+def rows_placed_at(places: Array, index: Array) -> Iterator[None]:
+    """Within this, a frame is part of a longer table, and its rows are named by their places and labels there."""
+    token = _places.set((places, index))
+    try:
+        yield
+    finally:
+        _places.reset(token)
+
+
+def name_by_position(row: int, label: object = None) -> str:
+    if (whole := _places.get()) is not None and row < len(whole[0]):
+        row, label = whole[0][row], whole[1][row]
+    return f"Row {row + 1} (index {row if label is None else label})"
 
 
 def _through(old_rows: dict[int, int], describe: Describe) -> Describe:

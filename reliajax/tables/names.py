@@ -23,7 +23,7 @@ _SPELLINGS = {
 }
 UNIT = "(?:" + "|".join(_SPELLINGS.values()) + ")"
 IN_UNIT = rf"(?: (?:in )?{UNIT})?"
-_MULTIPLE = re.compile(
+MULTIPLE = re.compile(
     r"k|kilo|mega|(?:hundred|thousand|million|billion)s?|mio|tsd|x?(?:10+|1e\d+)|000+s?|log(?:10)?|ln"
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
@@ -58,7 +58,7 @@ def unit_of(name: str) -> str | None:
         return standard_unit(said)
     words = key(name).split()
     worded = next(filter(None, (standard_unit(w) for w in reversed(words) if len(w) > 1 or w == words[-1])), None)
-    if worded and any(map(_MULTIPLE.fullmatch, words)):
+    if worded and any(map(MULTIPLE.fullmatch, words)):
         return name.casefold().strip()  # "thousand miles" are not miles
     return f"{worded}, {said}" if worded and said else worded or said or None
 

@@ -1,9 +1,14 @@
 """How to read a table, as one value that travels from the caller to the reader."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 FILE_OPTIONS = ("sheet", "header_row", "encoding", "separator", "decimal", "dayfirst")
+COLUMN_OPTIONS = (
+    *("system", "time", "usage", "lower", "upper", "start", "end", "as_of", "value"),
+    *("count", "inspected", "entry", "limit", "failed", "censored"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +28,7 @@ class ReadOptions:
     start: Any = None
     end: Any = None
     as_of: Any = None
+    run_out: float | None = None
     system: Any = None
     event: Any = None
     gaps: bool | None = None
@@ -46,6 +52,9 @@ class ReadOptions:
         """Those of these options that were given. By default, of all that say what the columns mean."""
         names = names or tuple(name for name in vars(self) if name not in ("kind", "keep", "fleet", *FILE_OPTIONS))
         return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    def settled(self, options: Mapping[str, object]) -> Self:
+        return type(self)(**{**vars(self), **options})
 
     def keeping(self, *columns: Any) -> Self:
         return replace(self, keep=(*self.keep, *columns))

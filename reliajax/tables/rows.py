@@ -5,9 +5,10 @@ nothing to a likelihood, which is how data are padded to a size that is already 
 """
 
 import copy
+import dataclasses
 import html
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import jax
 import numpy as np
@@ -17,6 +18,10 @@ from reliajax.errors import DataError
 from reliajax.names import Listed, public
 from .arrays import faults_for, is_traced
 from .faults import Faults
+from .source import LotSource, Source
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_NAMED = 1000
 
@@ -38,7 +43,8 @@ class Rows(Listed):
     unlisted = (
         "kind usual_model saved fields faults source from_fields row_shape field mapped take part with_fields bare "
         "one_row lean units failures row_totals sizes unit_groups unit_values has_plateau describe frame_columns "
-        "at_age_zero zero_cure zero_rows name_rows_at_zero past_age_zero usual_rivals counted"
+        "at_age_zero zero_cure zero_rows name_rows_at_zero past_age_zero usual_rivals counted roles time_unit "
+        "time_label last_day add_note outline"
     )
 
     fields: dict[str, Array]  # a field that holds only its default is absent, and costs nothing
@@ -46,7 +52,7 @@ class Rows(Listed):
     faults: Faults | None = None  # bad rows of a fleet, which spoil their own groups only
     zero_cure: ClassVar[str] = ""  # what to say of an event at age 0, with a place for the model's name
     zero_rows: Mapping[int, str] = {}  # how the user knows the first of those rows
-    source: Any = None  # how the data were read; its str() is shown to the user
+    source: Source | str | None = None  # how the data were read, or a line on how they were made
 
     def __init_subclass__(cls) -> None:
         jax.tree_util.register_pytree_node(cls, cls._flatten, lambda _, parts: cls.from_fields(*parts))
@@ -64,6 +70,28 @@ class Rows(Listed):
     @property
     def row_shape(self) -> tuple[int, ...]:
         return next(iter(self.fields.values())).shape
+
+    @property
+    def roles(self) -> Mapping[str, str]:
+        """The column that each role was read from."""
+        return self.source.roles if isinstance(self.source, Source) else {}
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.source.unit if isinstance(self.source, Source) else None
+
+    @property
+    def time_label(self) -> str:
+        return self.source.label if isinstance(self.source, Source) else "Time"
+
+    @property
+    def last_day(self) -> str | None:
+        """For shipments and returns, a day in the last period."""
+        return self.source.last_day if isinstance(self.source, LotSource) else None
+
+    def add_note(self, note: str) -> None:
+        if isinstance(self.source, Source):
+            self.source = dataclasses.replace(self.source, notes=(*self.source.notes, note))
 
     def field(self, name: str, default: float) -> Array:
         return self.fields[name] if name in self.fields else np.full(self.row_shape, default)
@@ -175,11 +203,16 @@ class Rows(Listed):
         """The counts in a line."""
         raise NotImplementedError
 
+    def outline(self) -> str:
+        """The counts and the greatest age, by which two readings of one table can be told apart."""
+        ages = np.concatenate([self.fields[name] for name in ("time", "upper", "usage") if name in self.fields])
+        return f"{self.describe().replace(';', ',')}, up to age {ages[np.isfinite(ages)].max(initial=0):,.9g}"
+
     def frame_columns(self) -> dict[str, Array]:
         """The fields, under names that the reader knows."""
         raise NotImplementedError
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "pd.DataFrame":
         """The data as a pandas frame that `rj.read` reads back."""
         import pandas as pd
 

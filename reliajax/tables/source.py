@@ -1,6 +1,6 @@
 """The record of how data were read, which is shown with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .names import listed
 
@@ -13,6 +13,8 @@ class Source:
     notes: tuple[str, ...]  # every guess, and everything left out
     time_name: str | None = None
     unit: str | None = None
+    # The notes that bear on what the cells mean, on which all the parts of a table must agree.
+    guesses: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
 
     @property
     def label(self) -> str:
@@ -23,8 +25,9 @@ class Source:
 
     def __str__(self) -> str:
         used = ", ".join(f"{role} from {name!r}" for role, name in self.roles.items())
-        others = f" Other columns: {listed(self.others)}." if self.others else ""
-        return "\n".join([f"Read {self.origin}{': ' * bool(used)}{used}.{others}", *self.notes])
+        unused = [name for name in self.others if name not in self.roles.values()]
+        others = f" Other columns, not used in the reading: {listed(unused, 40)}." if unused else ""
+        return "\n".join([f"Read {self.origin}{': ' if used else ''}{used}.{others}", *self.notes])
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,6 @@ FILES = {
         ("fit life.csv --csv out.xlsx", "End its name in .csv"),
         ("fit life.csv --report out.pdf", "End its name in .html"),
         ("fit life.csv --csv - --json", "both print"),
-        ("fit life.csv --by lot --save fit.json", "--csv"),
         ("fit life.csv --at volts=3", "--formula"),
         ("fit life.csv --formula log(volts)", "line 3"),
         ("fit life.csv --formula volts --model weibull3", "takes no formula"),

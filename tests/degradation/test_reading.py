@@ -51,10 +51,8 @@ def test_a_bad_cell_does_not_hide_its_column():
         read("unit,100,200,300 / A,#DIV/0!,1.1,1.4 / B,0.7,1.2,2.0", kind="degradation")
 
 
-def test_readings_are_never_taken_for_repairs_in_silence(worn):
-    with pytest.warns(rj.ReliabilityWarning, match="kind='degradation' if they are; or kind='repairs'"):
-        rj.read(worn)
-    assert rows(rj.read(worn, kind="degradation")) == rows(rj.DegradationData(*worn.to_numpy().T.tolist()))
+def test_readings_are_not_taken_for_repairs(worn):
+    assert rows(rj.read(worn)) == rows(rj.DegradationData(*worn.to_numpy().T.tolist()))
     assert rj.example("alloy_cracks").sizes() == {"units": 21, "readings": 262}
 
 

@@ -49,6 +49,12 @@ PLAIN = {
     "spaces_then_tabs": "610 900+*40",
     "aligned_tabs": "610 900+*40",
     "units_row": "610 900+",
+    "two_ages": "610 900+ 1250",
+    "Hours from,Hours until,Status / 10,20,F / 20,30,F / 30,,S": "10-20 20-30 30+",
+    "Lower,Upper,Failed,Removed / 0,4,2,0 / 4,8,3,1 / 8,9,1,10": "0-4*2 4-8*3 8+ 8-9 9+*10",
+    "hoursl,hoursu,event,truntime / 9,9,L-censored,2 / 9,20,interval,2 / 20,20,R-censored,0": "2-9@2 9-20@2 20+",
+    "Von,Bis / 0,10 / 10,20 / 20,": "0-10 10-20 20+",
+    "Life,Status / 5,F / 7,S": "5 7+",
     "Hours / 100 / 150+ / >200 / <50": "100 150+ 200+ 0-50",
     "Hours;Status / 1,5;F / 2,5 +;S": "1.5 2.5+",
     "lower,upper / ,100 / 100,200 / 200+,": "0-100 100-200 200+",
@@ -88,7 +94,6 @@ REFUSED = {
     "count_pcs": ["610 900+*40 1250 1730*2 2000+*55", "610 900+ 1250 1730 2000+"],
     "count_german": ["610 900+*40 1250 1730*2 2000+*55"],
     "failures_counted": ["25 55 97*2 146*4 201*3"],
-    "two_ages": ["610 900+ 1250", "41 55+ 38"],
     "shift_jis": ["1250 900+*40 1730*2"],
     "words_in_rows": ["113+ 3164 13221 13334 13786", "113+ 3164+ 13221 13334 13786"],
     "Hours,Status / 5,L / 7,R": ["0-5 7+", "5 7+", "5+ 7"],
@@ -106,30 +111,27 @@ REFUSED = {
     "Hours,Units,Failures / 4,10,1 / 9,10,0": ["0-4 4+*9 9+*10", "4*10 9+*10"],
     "Hours,Failed,Survived / 4,0,39 / 9,4,49": ["4+*39 9*4 9+*49", "4+*39 0-9*4 9+*49"],
     "Hours,Inspected,Cracked / 4,39,0 / 8,53,4 / 12,33,2": ["4+*39 0-8*4 8+*49 0-12*2 12+*31"],
-    "Von,Bis / 0,10 / 10,20 / 20,": ["0-10 10-20 20+"],
-    "Hours from,Hours until,Status / 10,20,F / 20,30,F / 30,,S": ["10-20 20-30 30+"],
     "start,stop,event / 2,5,1 / 3,9,1": ["3 6", "2-5 3-9", "5@2 9@3"],
     "time,lower,upper / 5,1,9 / 6,2,8": ["5 6", "1-9 2-8"],
     "n,time / 1,5 / 2,6 / 3,7": ["5 6 7", "5 6*2 7*3"],
     "Hours,Status / 5,LC / 7,RC / 3,F": ["0-5 7+ 3"],
     "Hours,Left censored / 5,1 / 7,0": ["0-5 7"],
     "time,n.risk,n.event,n.censor / 1,10,2,1 / 2,7,3,0 / 3,4,1,3": ["1*2 1+ 2*3 3 3+*3"],
-    "Lower,Upper,Failed,Removed / 0,4,2,0 / 4,8,3,1 / 8,9,1,10": ["0-4*2 4-8*3 8+ 8-9 9+*10"],
+    "Hours,Status,Found / 1,F,2 / 2,F,3 / 3,F,5 / 6,S,": ["1 2 3 6+", "1-2 2-3 3-5 6+"],
 }
 WARNED = {
     "spanish_yes_no": ["1250 900+ 1730 2000+ 640", "1250 900 1730 2000 640"],
     "no_header": ["610 900+ 1250", "610+ 900 1250+"],
     "Hours,Antal / 100,3 / 200,5 / 300,12 / 400,7": ["100*3 200*5 300*12 400*7", "100 200 300 400"],
     "lower,upper,Stk / 0,100,14 / 100,200,19 / 200,,45": ["0-100*14 100-200*19 200+*45"],
-    "Hours,Status,Zugang (h) / 61,F,20 / 90,S,0 / 125,F,70": ["61@20 90+ 125@70", "20-61 90+ 70-125", "61 90+ 125"],
-    "Hours,Bis / 10,15 / 23,30 / 29,42": ["10-15 23-30 29-42", "15@10 30@23 42@29", "10 23 29"],
+    "Hours,Status,Zugang (h) / 61,F,20 / 90,S,0 / 125,F,70": ["61@20 90+ 125@70", "61 90+ 125"],
+    "Hours,Bis / 10,15 / 23,30 / 29,42": ["10-15 23-30 29-42", "10 23 29"],
     "Age,Überleben,Status / 41,610,F / 55,900,S / 38,1250,F": ["610 900+ 1250", "41 55+ 38"],
     "Hours,Zensur / 5,links / 7,rechts / 3,links": ["0-5 7+ 0-3"],
     "Hours,N,Failed / 4,35,0 / 8,50,1 / 12,30,1": ["4+*35 0-8 8+*49 0-12 12+*29", "4+*35 8*50 12*30"],
     "Hours,Geprüft,Riss / 4,35,0 / 8,50,3 / 12,30,5": ["4+*35 0-8*3 8+*47 0-12*5 12+*25"],
     "Hours,Event,Werk / 9,Failed,A / 20,Censored,A / 4,Failed,B / 20,Censored,B / 20,Censored,C": ["9 4 20+*3"],
     "Hours,Last inspected,Status / 9,5,F / 8,,S": ["5-9 8+", "9 8+"],
-    "Hours,Status,Found / 1,F,2 / 2,F,3 / 3,F,5 / 6,S,": ["1 2 3 6+", "1-2 2-3 3-5 6+"],
     "Pump hours,Status,Failure ref / 10,F,1212 / 13,S,8001 / 11,F,3401": ["10 13+ 11"],
     "Hours,Failed,Checked / 10,1,3 / 23,0,4 / 31,1,2": ["10 23+ 31", "0-10 10+*2 23+*4 0-31 31+"],
     "Hours,Status,Ilość / 610,F,1 / 2000,S,55": ["610 2000+*55"],
@@ -153,9 +155,7 @@ def test_the_cures_lead_to_each_reading(table, parse):
     assert all(units(reading) in reached for reading in (REFUSED | WARNED)[table])
 
 
-@pytest.mark.parametrize(
-    "table", ["time_time2", "l_u_t", "count_pcs", "two_ages", "no_header", "Hours,Status / 5,L / 7,R"]
-)
+@pytest.mark.parametrize("table", ["time_time2", "count_pcs", "no_header", "Hours,Status / 5,L / 7,R"])
 def test_each_cure_settles_the_matter(table):
     cures = in_python(attempt(source(table))[1])
     assert len(cures) > 1 and [attempt(source(table), **cure)[1] for cure in cures] == [""] * len(cures)
@@ -217,7 +217,7 @@ def test_what_was_guessed_can_be_stated():
         ("Hours,At risk,Failed / 1,100,2 / 2,90,3 / 3,80,5", "the same units"),
         ("nevada", "rj.read_nevada"),
         ("Lote,Enviados,2024-01,2024-02 / 2024-01,100,1,2 / 2024-02,100,,2", "rj.read_nevada"),
-        ("shift_jis", "稼働時間.*cp932.*encoding="),
+        ("shift_jis", "(?s)稼働時間.*cp932.*encoding="),
         ("Hours Count Volts / 5 2 20 / 7 30", "missing on line 3"),
     ],
 )
@@ -255,9 +255,9 @@ def test_a_star_is_a_survivor_with_a_warning():
     assert lives(data) == units("100 150+ 200") and "star" in said
 
 
-def test_a_cure_undoes_the_option_that_it_replaces():
+def test_numbers_inspected_and_found_are_offered_in_any_language():
     table = source("Hours,Provade,Trasiga / 4,20,1 / 8,20,3 / 12,20,8")
-    reached = map(lives, outcomes(table, {"count": "Provade"}, steps=1))
+    reached = map(lives, outcomes(table, {}, steps=1))
     assert units("0-4 4+*19 0-8*3 8+*17 0-12*8 12+*12") in reached
 
 

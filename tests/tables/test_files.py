@@ -14,8 +14,8 @@ import pyarrow as pa
 import pytest
 
 import reliajax as rj
-from reliajax.tables import limits
-from reliajax.tables.opening import open_grid
+from reliajax.tables.files import limits
+from reliajax.tables.files.opening import open_grid
 
 CLEAN = "part,hours,status,count\nMüller,1234.5,F,2\nb,12000.25,S,1200\nc,88.125,F,1\n"
 ROWS = [["part", "hours", "status", "count"], ["Müller", 1234.5, "F", 2], ["b", 12000.25, "S", 1200]]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cures import attempt
 
-from reliajax.tables import delimited
+from reliajax.tables.files import delimited
 
 ROWS = [f"P{at // 7},{at % 97 + 1}.25,{'FS'[at % 3 > 0]},{at % 4 + 1},{at % 5}" for at in range(1200)]
 HEADER = "part,hours,status,count,lot"

@@ -31,8 +31,8 @@ def refused(text, message, **options):
 def test_unit_numbers_that_restart_are_separate_units():
     text = "Vendor,Unit,Hours / A,1,100 / A,2,200 / A,3,250 / B,1,150 / B,2,300 / B,3,400"
     for data in (read(text), read(text, keep=("Vendor",), fleet=True)):
-        assert isinstance(data, rj.LifeData) and data.failed.sum() == 6 and "starts again" in str(data)
-    refused(text.replace("Vendor", "Colour"), "kind='repairs'.*kind='life'")
+        assert isinstance(data, rj.LifeData) and data.failed.sum() == 6
+    refused(text.replace("Vendor", "Colour"), "(?s)(?=.*kind='repairs').*kind='life'")
     assert isinstance(read("Vendor,Unit,Hours / A,1,100 / A,1,200 / B,2,50 / B,2,90"), rj.RecurrentData)
 
 
@@ -52,7 +52,7 @@ def test_survivors_among_the_modes_are_no_mode():
     assert list(model.bind(data)[0]._families) == ["Seal", "Wear"]
     for word in ("Suspension", "S", "0"):
         unsure = frame.replace("Suspended", word)
-        with pytest.raises(rj.DataError, match="survivor_values=.*failed=True"):
+        with pytest.raises(rj.DataError, match="(?s)(?=.*survivor_values=).*failed=True"):
             model.read(unsure)
         data = rj.read(unsure, failed="Mode", survivor_values=word)
         assert data.failed.tolist() == [True, False, True, True] and data["Mode"][0] == "Wear"
@@ -211,11 +211,11 @@ def test_other_spans_of_time_are_no_ages(header):
 def test_a_duration_beside_dates_is_asked_about():
     text = "System,Start date,End date,{} / a,2024-01-01,2024-01-11,3"
     for kind, name in (("life", "Duration"), ("repairs", "Time")):
-        refused(text.format(name), f"time='{name}', or start='Start date'", kind=kind)
+        refused(text.format(name), f"(?s)(?=.*time='{name}').*start='Start date'", kind=kind)
         assert read(text.format(name), kind=kind, start="Start date", end="End date").time[0] == 10
         assert read(text.format(name).replace(",3", ",240"), kind=kind).time[0] == 240
     assert read(text.format("Duration").replace(",3", ",240:00:00")).time[0] == 10
-    assert "not the time from 'Start date'" in str(read(text.format("Hours")))
+    assert "not used in the reading: 'System', 'Start date'" in str(read(text.format("Hours")))
     assert read("System,Hours at repair,Event / a,5,1 / a,7,0").time.tolist() == [5, 7]
 
 
@@ -229,7 +229,7 @@ def test_gaps_are_known_by_their_header(header):
 
 def test_time_since_something_else_is_asked_about():
     text = "System,Hours since {},Event / a,5,1 / a,7,0"
-    refused(text.format("last overhaul"), "gaps=True or gaps=False")
+    refused(text.format("last overhaul"), "(?s)gaps=False.*gaps=True")
     assert read(text.format("overhaul"), gaps=False).time.tolist() == read(text.format("new")).time.tolist() == [5, 7]
 
 
@@ -241,7 +241,7 @@ def test_what_is_only_named_like_a_count():
     refused("Hours,Status,Frequency (rev) / 1,F,15 / 2,S,30", "count=False")
     assert read("Hours,Status,Qty (pcs) / 1,F,15 / 2,S,30").count.tolist() == [15, 30]
     text = "Hours,Units,Failures / 100,10,1 / 200,10,0"
-    refused(text, "a row each.*failed='Failures'")
+    refused(text, "(?s)(?=.*count='Units').*inspected='Units' and failed='Failures'")
     assert read(text, failed="Failures").count.tolist() == [10, 10]
 
 

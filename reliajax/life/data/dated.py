@@ -6,13 +6,11 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.errors import DataError
-from reliajax.tables.ages import clock_unit, elapsed, one_date, read_ages, start_dates, to_end_of_day
 from reliajax.tables.cells import quoted
-from reliajax.tables.dates import holds_dates
-from reliajax.tables.names import matches
-from reliajax.tables.no_status import check_no_status
-from reliajax.tables.table import Table
-from . import layout
+from reliajax.tables.columns.ages import clock_unit, elapsed, one_date, read_ages, start_dates, to_end_of_day
+from reliajax.tables.columns.dates import holds_dates
+from reliajax.tables.columns.table import Table
+from reliajax.tables.readings.evidence import Evidence
 
 
 def ages_from_dates(
@@ -22,10 +20,11 @@ def ages_from_dates(
     roles, check = table.roles, table.faults.check
     ends: list[str] = [role for role in ("start", "end", "as_of") if role in roles]
     extras = [role for role in ("entry", "limit") if role in roles]
-    dated = as_of is not None or "start" not in roles or any(layout.is_dated(table, roles[role]) for role in ends)
+    shown = Evidence(table, {})
+    dated = as_of is not None or "start" not in roles or any(shown[roles[role]].is_dated for role in ends)
     if dated:
         unit = clock_unit(unit)
-        ends += [role for role in extras if layout.is_dated(table, roles[role])]
+        ends += [role for role in extras if shown[roles[role]].is_dated]
         moments = dict(zip(ends, table.dates(*(roles[role] for role in ends)), strict=True))
         first = repr(roles.get("start"))
         if "start" not in roles:
@@ -53,14 +52,11 @@ def ages_from_dates(
             return f"{roles[role]} is {quoted(table.columns[roles[role]][row])}"
         return f"{role} is {as_of if role == 'as_of' else table.start_date}"
 
-    ended, says_failure = ~np.isnan(moments["end"]), matches(layout.FAILURE_DATE, roles["end"])
+    ended, says_failure = ~np.isnan(moments["end"]), table.header(roles["end"]).reads("fail|failed|failure")
     check(np.isnan(moments["start"]), lambda row: f"{cell('start', row)}. Give the start, or remove the row.")
     if failed is None and not all_failed and (says_failure or not ended.all()):
         taken = f"a unit with a value in {roles['end']!r} failed, and one without is still running"
-        if says_failure:
-            table.note(f"There is no status column, so {taken} (failed=).")
-        else:
-            check_no_status(table, taken)
+        table.note(f"There is no status column, so {taken} (failed=).")
         failed = ended
     stated = np.ones(len(table), dtype=bool) if failed is None else failed
     check(stated & ~ended, lambda row: f"the unit failed, but {cell('end', row)}. Give the date of the failure.")

@@ -1,35 +1,29 @@
 """Life data from a table: ages or intervals or dates, a status, counts and truncation."""
 
+import numbers
 from typing import Any
 
 import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.errors import DataError
-from reliajax.tables.ages import names_a_column, read_ages, take_start
+from reliajax.tables import arrays
 from reliajax.tables.cells import quoted
-from reliajax.tables.charts import CHART_CURE, is_chart_header
-from reliajax.tables.cures import Reading
-from reliajax.tables.marks import take_marks, with_marks
-from reliajax.tables.no_status import check_no_status
-from reliajax.tables.opening import is_table, open_table
+from reliajax.tables.columns.ages import read_ages
+from reliajax.tables.columns.marks import take_marks, with_marks
+from reliajax.tables.columns.status import read_kinds
+from reliajax.tables.columns.table import Table
+from reliajax.tables.files.opening import is_table, open_table
 from reliajax.tables.options import DEFAULTS, ReadOptions
-from reliajax.tables.shapes import sampled_rows
-from reliajax.tables.status import read_kinds
-from reliajax.tables.status_words import EXACT, INTERVAL, LEFT, RIGHT, VALUE_OPTIONS, word
-from reliajax.tables.systems import AS_LIVES
-from reliajax.tables.table import Table
-from . import layout, tallies
+from reliajax.tables.readings.choice import read_table
+from reliajax.tables.readings.counts import WATCHED_ON
+from reliajax.tables.readings.shapes import are_watched_on
+from reliajax.tables.vocabulary.statuses import EXACT, INTERVAL, LEFT, RIGHT, VALUE_OPTIONS, word
 from .dated import ages_from_dates
-from .leftovers import Sample, check_leftovers
 from .life_data import LifeData, fields_from_intervals, fields_from_times
-from .not_repairs import check_not_repairs
-from .unit_rows import as_units
+from .spells import as_units
 
 _AGES = ("time", "lower", "upper")
-_ROLES = (*_AGES, "start", "end", "failed", "censored", "count", "inspected", "entry", "limit", "system")
-OPTIONS = (*_ROLES, "as_of", "unit", *VALUE_OPTIONS)
-NAMES = f"{layout.NAMES}|{tallies.INSPECTED}"
 
 
 def read_life(
@@ -48,80 +42,102 @@ def open_life_table(source: Any, options: ReadOptions, reader: str) -> Table:
             f"{reader} is fitted to life data, not to {type(source).__name__}. "
             "Use rj.LifeData(time, failed), a frame or the path of a file."
         )
-    return open_table(source, NAMES, options)
-
-
-def _take_options(table: Table, options: ReadOptions) -> Any:
-    """Give out the roles that the user has named, and return `as_of` if it is a date."""
-    given, as_of = options.given(*_ROLES), options.as_of
-    if options.failed is False or options.censored is True:
-        raise DataError("Give the status column's name as failed= or censored=, or failed=True if every unit failed.")
-    if options.failed is True:
-        if options.given("censored", *VALUE_OPTIONS) or options.inspected:
-            raise DataError("failed=True says that every unit failed, so no other option can give the status.")
-        given |= {"failed": False, "censored": False}
-    table.assign(**given | {"start": take_start(table, options.start)})
-    is_column = as_of is False or names_a_column(as_of)
-    table.assign(as_of=as_of if is_column or as_of is None else False)
-    return None if is_column else as_of
+    return open_table(source, None, options)
 
 
 def life_from_table(table: Table, options: ReadOptions) -> LifeData:
-    """If the user has named the kind, the table need not look like it."""
+    return read_table(table, options, {"life": make_lives})
+
+
+def make_lives(table: Table, options: ReadOptions) -> LifeData:
+    """The data of a table whose columns have their roles."""
     roles, all_failed, unit = table.roles, options.failed is True, options.unit
-    as_of = _take_options(table, options)
-    guessed = not roles.keys() & _AGES
-    layout.find_ages(table)
-    if layout.is_ours(table) and "continued" in table.free():
-        roles["continued"] = "continued"
-    if as_of is not None and "end" not in roles:
-        raise table.error("as_of= is for ages worked out from dates. Give start= and end= too, or leave it out.")
-    if "inspected" in roles and "end" in roles:
-        raise table.error("inspected= needs the age at each inspection. Give its column as time=.")
-    if tallied := tallies.find_tallies(table, options):
-        table.assign(count=False)
-    layout.find_extras(table)
-    kinds = None if tallied else read_kinds(table, [getattr(options, name) for name in VALUE_OPTIONS])
+    tallies = None if options.given(*VALUE_OPTIONS) else _tallies(table)
+    kinds = None if tallies else read_kinds(table, options)
     if "end" in roles:
+        as_of = None if "as_of" in roles or options.as_of is False else options.as_of
         ages, failed, unit = ages_from_dates(table, None if kinds is None else kinds != RIGHT, as_of, unit, all_failed)
         kinds = failed if kinds is None else kinds
     else:
         marks = {
-            role: take_marks(table, roles[role]) for role in _AGES if role in roles and not (all_failed or tallied)
+            role: take_marks(table, roles[role]) for role in _AGES if role in roles and not (all_failed or tallies)
         }
         used = [role for role in (*_AGES, "entry", "limit") if role in roles]
         columns, unit = read_ages(table, [roles[role] for role in used], unit)
         ages = dict(zip(used, columns, strict=True))
         kinds = _with_marks(table, ages, marks, kinds)
+    if options.run_out not in (None, False):
+        kinds = _with_run_outs(table, ages["time"], kinds, options.run_out)
+    if kinds is None and not (tallies or all_failed or {"lower", "upper"} <= ages.keys()):
+        table.note("There is no status column, so every unit is taken as failed (failed=).")
+    if "upper" in ages and "lower" not in ages:
+        table.note(f"Each failure came at some age up to {roles['upper']!r}.")
     counts = table.numbers(roles["count"], whole=True)[0] if "count" in roles else None
-    if tallied:
-        failures, survivors = tallies.read_tallies(table)
-        failure = LEFT if "inspected" in roles and "lower" not in ages else EXACT
-        kinds, counts = np.where(failures > 0, failure, RIGHT), np.where(failures > 0, failures, survivors)
-        last = ages.get("upper", ages.get("time"))
-        if "lower" in ages:
-            ages["lower"] = np.where(failures > 0, ages["lower"], last)
-    unstated = kinds is None and not {"lower", "upper"} <= ages.keys() and not all_failed
-    if unstated and not options.kind and options.time is None and "end" not in roles:
-        _check_not_a_chart(table)
-    aside = check_leftovers(table, _sample(ages, kinds, guessed), counts_only="end" in roles) if table.free() else []
-    if unstated:
-        check_no_status(table, aside=aside)
-    if unstated and as_of is not None and table.start_date is not None and not options.kind:
-        _doubt_log(table)
-    fields, copied = _fields(table, ages, kinds, counts), None
-    if tallied:
-        copied = np.flatnonzero((failures > 0) & (survivors > 0))
-        fields = tallies.with_survivors(fields, copied, last, survivors)
-    elif "time" in ages and "upper" not in fields and "lower" not in ages:
-        if not options.kind and "continued" not in roles:
-            check_not_repairs(table, fields["time"], fields["failed"], roles.get("failed", roles.get("censored")))
+    fields, copied = _tallied_fields(table, ages, *tallies) if tallies else (_fields(table, ages, kinds, counts), None)
+    if "upper" not in fields and not tallies:
         _warn_of_total(table, fields["time"], counts)
-    if "continued" in roles:
+    if "continued" in table.free() and list(table.columns)[2] == "count":  # as `to_frame` writes it
+        roles["continued"] = "continued"
         fields["continued"] = np.array([word(cell) == "1" for cell in table.columns["continued"].tolist()])
-    fields, joined = (fields, None) if tallied or "continued" in roles else as_units(table, fields)
-    named = {"time_name": roles.get("time"), "unit": unit}
-    return table.finish(LifeData, fields, fleet=options.fleet, copied=copied, joined=joined, **named)
+    fields, joined = as_units(table, fields) if "system" in roles and not tallies else (fields, None)
+    time_name = roles.get("time")
+    return table.finish(
+        LifeData, fields, fleet=options.fleet, time_name=time_name, unit=unit, copied=copied, joined=joined
+    )
+
+
+def _with_run_outs(table: Table, time: Array, kinds: Array | None, age: object) -> Array:
+    if isinstance(age, bool) or not isinstance(age, numbers.Real) or not float(age) > 0:
+        raise DataError(f"run_out is {age!r}. Give the age at which units were taken off test, as a number.")
+    reached = time >= age
+    table.note(f"Units that reached {float(age):,.12g} are still running (run_out=).")
+    if not reached.any():
+        table.note(f"No unit reached run_out, which is {float(age):,.12g}. Give it in the unit of the ages.", warn=True)
+    return np.where(reached, RIGHT, EXACT if kinds is None else kinds)
+
+
+def _tallies(table: Table) -> tuple[Array, Array] | None:
+    """Each row's failures and survivors, if it counts both."""
+    roles, faults = table.roles, table.faults
+    names = {role: roles[role] for role in ("inspected", "failed", "censored") if role in roles}
+    if len(names) < 2 or not all(map(table.holds_numbers, names.values())):
+        return None
+    first, second = table.numbers(*names.values(), whole=True)
+    if "inspected" not in names:
+        table.note(f"Each row has {roles['failed']!r} failures and {roles['censored']!r} units still running.")
+        first, second = (np.where(np.isnan(column), 0, column) for column in (first, second))
+        return arrays.counts(first, faults, first.shape), arrays.counts(second, faults, first.shape)
+    size, part = (arrays.counts(column, faults, column.shape) for column in (first, second))
+    whole, name = names.values()
+    faults.check(
+        part > size, lambda row: f"{name} is {quoted(part[row])}, but {whole} only {quoted(size[row])}. Correct one."
+    )
+    failures = part if "failed" in roles else size - part
+    table.note(f"Each row's {whole!r} units were inspected once, and {name!r} counts some of them (inspected=).")
+    if are_watched_on(size, failures):
+        table.note(WATCHED_ON.format(whole), warn=True)
+    return failures, size - failures
+
+
+def _tallied_fields(
+    table: Table, ages: dict[str, Array], failures: Array, survivors: Array
+) -> tuple[dict[str, Array], Array]:
+    """The fields, with a further row for the survivors of each row that has failures too; and those rows."""
+    last, failure = (
+        ages.get("upper", ages.get("time")),
+        LEFT if "inspected" in table.roles and "lower" not in ages else EXACT,
+    )
+    if "lower" in ages:
+        ages["lower"] = np.where(failures > 0, ages["lower"], last)
+    fields = _fields(table, ages, np.where(failures > 0, failure, RIGHT), np.where(failures > 0, failures, survivors))
+    rows, size = np.flatnonzero((failures > 0) & (survivors > 0)), len(failures)
+    own = fields | {
+        "time": last,
+        "failed": np.zeros(size, dtype=bool),
+        "upper": np.full(size, np.inf),
+        "count": survivors,
+    }
+    return {name: np.concatenate([field, own[name][rows]]) for name, field in fields.items()}, rows
 
 
 def _with_marks(table: Table, ages: dict[str, Array], marks: dict[str, Array], kinds: Array | None) -> Array | None:
@@ -133,17 +149,6 @@ def _with_marks(table: Table, ages: dict[str, Array], marks: dict[str, Array], k
     for role, own in marks.items():
         kinds = with_marks(table, table.roles[role], own, kinds)
     return kinds
-
-
-def _sample(ages: dict[str, Array], kinds: Array | None, guessed: bool) -> Sample:
-    rows = sampled_rows(len(next(iter(ages.values()))))
-    first, *later = (ages[role][rows].astype(float) for role in ("lower", "upper", "time") if role in ages)
-    first[np.isinf(first)] = np.nan
-    seen = np.isfinite(later[0]) if later else np.ones(len(rows), dtype=bool)
-    age = np.where((first > 0) | ~seen, first, later[0]) if later else first
-    last = np.where(seen, later[0], first) if later else first
-    own = (seen if kinds is None else kinds[rows]).astype(np.int8)
-    return Sample(rows, age, last, own, kinds is not None or bool(later), guessed)
 
 
 def _fields(table: Table, ages: dict[str, Array], kinds: Array | None, counts: Array | None) -> dict[str, Array]:
@@ -163,18 +168,6 @@ def _fields(table: Table, ages: dict[str, Array], kinds: Array | None, counts: A
         ),
     )
     return fields_from_intervals(np.where(kinds == LEFT, 0.0, age), np.where(kinds == RIGHT, np.inf, age), *extras)
-
-
-def _check_not_a_chart(table: Table) -> None:
-    """A Nevada chart's first column can pass for the ages of units that all failed."""
-    if sum(any(map(str.isdigit, name)) for name in table.free()) > 1 and is_chart_header(list(table.columns)):
-        raise table.error(f"this {CHART_CURE} For a table of units, give kind='life'.")
-
-
-def _doubt_log(table: Table) -> None:
-    """If every row has its date, as_of= says nothing of separate lives, but it would end a history of repairs."""
-    readings = [Reading({"kind": "repairs"}, "if the rows are repairs"), AS_LIVES]
-    table.doubt("Each row is taken as a unit that failed.", readings, refuse=False)
 
 
 def _warn_of_total(table: Table, time: Array, counts: Array | None) -> None:

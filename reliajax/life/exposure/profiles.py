@@ -1,21 +1,21 @@
 """The stress that units had at each age: read from a table with a row for each step or ramp, and checked."""
 
+import functools
 import re
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.errors import DataError, ReliabilityWarning
+from reliajax.errors import DataError
 from reliajax.formulas.covariates import is_text, labels_of, numbers_of
 from reliajax.formulas.formula import parse
-from reliajax.tables.ages import read_ages
 from reliajax.tables.arrays import shown
+from reliajax.tables.columns.ages import read_ages
+from reliajax.tables.columns.table import Table
+from reliajax.tables.files.opening import is_table, open_table
 from reliajax.tables.names import IN_UNIT, key, listed, matches
-from reliajax.tables.opening import is_table, open_table
 from reliajax.tables.options import ReadOptions
-from reliajax.tables.table import Table
 
 _OF_STEP = r"(?:(?:step|segment|time|age) )?(?:{})(?: (?:time|age|at))?" + IN_UNIT
 _TIMES = {
@@ -149,13 +149,17 @@ def _ages(table: Table, codes: Array) -> tuple[Array, Array, Array, str | None]:
     return order, start, end, unit
 
 
+def _always(words: str, row: int) -> str:
+    return words
+
+
 def _check_terms(table: Table, formula: str, stresses: dict[str, tuple[Array, Array]]) -> None:
     """Each term must have a value all along each row, but for the very ends of a ramp."""
     for factor in parse(formula).factors:
         if factor.kind == "category":
             for name in set(factor.columns) & set(stresses):
                 cure = f"{name} ramps, so it cannot be a category. Give it as a number."
-                table.faults.check(np.not_equal(*stresses[name]), lambda row, cure=cure: cure)  # type: ignore[misc]
+                table.faults.check(np.not_equal(*stresses[name]), functools.partial(_always, cure))
         elif all(name in stresses and stresses[name][0].dtype.kind == "f" for name in factor.columns):
             for share in (1e-9, 0.5, 1 - 1e-9):
                 inside = {name: a + share * (b - a) for name, (a, b) in stresses.items() if name in factor.columns}
@@ -193,9 +197,8 @@ def read_profiles(source: Any, formula: str, by: str | None) -> Profiles:
         raise table.error(str(error)) from None
     for name in table.free():
         if matches(_OF_A_RAMP, name) or any(matches(rf".*\b{re.escape(key(each))}\b.*", name) for each in stresses):
-            table.warnings.append(f"{name!r} is not used. Give a ramp's last value in '{next(iter(stresses))}_end'.")
-    for text in table.warnings:
-        warnings.warn(f"In {table.origin}: {text}", ReliabilityWarning, stacklevel=4)
+            table.note(f"{name!r} is not used. Give a ramp's last value in '{next(iter(stresses))}_end'.", warn=True)
+    table.give_warnings()
     return Profiles(
         tuple(names[order].tolist()),
         tuple(start.tolist()),

@@ -14,7 +14,7 @@ from reliajax.life.likelihood import quantities
 from reliajax.plotting import Axes
 from reliajax.results.answers import frame_of
 from reliajax.results.display import Display
-from reliajax.tables.opening import is_table
+from reliajax.tables.files.opening import is_table
 from . import bounds
 from .steps import Spans, estimate, total_up_to
 

@@ -11,6 +11,7 @@ from reliajax.tables import arrays
 from reliajax.tables.arrays import shown
 from reliajax.tables.cells import plain_label
 from reliajax.tables.faults import Faults
+from reliajax.tables.readings.shapes import highest as highest
 
 
 class Records(NamedTuple):
@@ -40,14 +41,6 @@ def system_codes(system: Any, size: int, faults: Faults) -> tuple[Array, Array]:
     if blank.any():
         faults.check(blank[codes], lambda row: "system is missing. Name the system in every row.")
     return codes, labels
-
-
-def highest(codes: Array, values: Array, size: int, initial: float = 0.0) -> Array:
-    """The largest value for each code, passing over NaN."""
-    result = np.full(size, initial)
-    with np.errstate(invalid="ignore"):
-        np.fmax.at(result, codes, values)
-    return result
 
 
 def ages(name: str, values: Any, faults: Faults, shape: tuple[int, ...] | None = None) -> Array:
@@ -132,7 +125,7 @@ def _closed(fields: dict[str, Array], labels: Array, unclosed: Array, end: Array
     added |= {"time": end[unclosed], "event": np.zeros(len(copied), dtype=bool), "count": np.ones(len(copied))}
     doubt = ""
     if len(unclosed) < len(labels):
-        more = f" (as do {len(unclosed) - 1:,} more)" * (len(unclosed) > 1)
+        more = f" (as do {len(unclosed) - 1:,} more)" if len(unclosed) > 1 else ""
         doubt = (
             f"System {shown(labels[unclosed[0]])} lacks an end of observation{more}, so it is taken to end at its "
             "last repair. Add its end row, at that same age if this is right."

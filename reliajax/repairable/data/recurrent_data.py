@@ -1,7 +1,7 @@
 """The repair histories of systems that go back into service after each failure."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -12,6 +12,10 @@ from reliajax.tables import arrays
 from reliajax.tables.faults import Faults
 from . import records
 from .histories import Histories
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 _EVENT_CURE = "Use 1 or True for a repair, and 0 or False for the end of observation."
 
@@ -75,7 +79,7 @@ class RecurrentData(Histories):
             return rivals
         return rivals + [public("ImperfectRepair")(kind=kind) for kind in (1, 2)]
 
-    def mcf(self, *, level: float = 0.95, variance: str = "auto") -> Any:
+    def mcf(self, *, level: float = 0.95, variance: str = "auto") -> "pd.DataFrame":
         """Nelson's mean cumulative function: the repairs per system by each age, with no model.
 
         Args:
@@ -86,7 +90,7 @@ class RecurrentData(Histories):
 
         return mcf_frame(self, level, variance)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A timeline: a line for each system while it was watched, with a mark at each repair."""
         from .timeline import timeline
 

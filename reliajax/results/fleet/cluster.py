@@ -5,26 +5,29 @@ come out as the excerpt does alone. One that does not sends back the rows that s
 Every step is an ordinary task, so the scheduler redoes whatever a lost worker held.
 """
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import dask
 import numpy as np
 import pandas as pd
 
 from reliajax.arrays import Array, float64
-from reliajax.errors import DataError, ReliabilityWarning
+from reliajax.cautions import Caution, gathering, of_whole_table, warn
+from reliajax.errors import DataError
 from reliajax.inference.likelihood.model import Model
-from . import heard, totals
+from . import totals
 from .excerpt import PLACE, excerpt_of, in_order, with_excerpt
 from .keys import group_codes, key_columns, places_among, read_groups
 from .local import OUTCOMES, fit_groups
 from .progress import Progress
-from .reading import Reading, evidence, read, renumbering
+from .reading import Reading, as_in_the_table, evidence, read
 from .slab import Slab
 from .split import Split
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _GROUP = "_reliajax_group"
 _MOST_ROUNDS = 8
@@ -47,7 +50,7 @@ class _Answer(NamedTuple):
     reading: Reading
     evidence: Any = None  # only if the reading is not the excerpt's
     result: Any = None
-    warnings: tuple[str, ...] = ()  # of the work on the data, once they were read
+    cautions: tuple[Caution, ...] = ()  # of the work on the data, once they were read
     error: ValueError | None = None
 
 
@@ -62,7 +65,7 @@ def _answer(part: Any, job: _Job, work: Callable[[Any, Any, Any, Array], Any]) -
     if coded is None:
         return _Answer(reading)
     own = places_among(coded[1].to_frame(index=False), key_columns(part, job.keys).drop_duplicates()) >= 0
-    with heard.listening() as said:
+    with gathering() as said, as_in_the_table(rows):
         try:
             return _Answer(reading, None, work(rows, data, coded, own) if own.any() else None, tuple(said))
         except ValueError as error:
@@ -77,14 +80,14 @@ def _sum_partition(part: Any, job: _Job) -> _Answer | None:
 
 @float64
 def _fit_partition(part: Any, job: _Job) -> _Answer | None:
-    def fit(rows: Any, data: Any, coded: Any, own: Array) -> Any:
+    def fit(rows: Any, data: Any, coded: Any, own: Array) -> object:
         bound = None if job.bound is None else job.bound.bind(totals.unchecked(data))
-        return job.work(Split(job.model, data, coded, only=own, bound=bound, reword=renumbering(rows)))
+        return job.work(Split(job.model, data, coded, only=own, bound=bound))
 
     return _answer(part, job, fit)
 
 
-def _numbered(part: Any, types: Any, starts: Array, keys: tuple[str, ...], partition_info: Any = None) -> Any:
+def _numbered(part: Any, types: Any, starts: Array, keys: tuple[str, ...], partition_info: Any = None) -> pd.DataFrame:
     """A partition in the types of the whole, with each row's place in the table and a number for its group."""
     for name, wanted in types.items() if len(part) else ():
         if wanted.name == "category":  # astype takes the same categories in another order for the same type
@@ -121,7 +124,7 @@ def _shuffled(model: Model, frame: Any, keys: tuple[str, ...]) -> list[Any]:
     return list((frame.persist() if _client() else frame).to_delayed())
 
 
-def _excerpt(parts: list[Any], keys: tuple[str, ...]) -> Any:
+def _excerpt(parts: list[Any], keys: tuple[str, ...]) -> pd.DataFrame:
     task = dask.delayed(excerpt_of)
     excerpts = [task(keys, part) for part in parts]
     while len(excerpts) > 1:
@@ -131,7 +134,7 @@ def _excerpt(parts: list[Any], keys: tuple[str, ...]) -> Any:
     return excerpts[0].compute()
 
 
-def _client() -> Any:
+def _client() -> "Client | None":
     try:
         from distributed import get_client
 
@@ -154,8 +157,7 @@ def _ask(task: Callable[[Any, _Job], Any], parts: list[Any], job: _Job, progress
         else:
             from dask.callbacks import Callback
 
-            # Listening throughout keeps the hook in place while other tasks change the filters.
-            with heard.listening(), Callback(posttask=lambda key, *_: advance(task.__name__ in str(key))):
+            with Callback(posttask=lambda key, *_: advance(task.__name__ in str(key))):
                 answers = dask.compute(*tasks)
     return [answer for answer in answers if answer is not None]
 
@@ -171,7 +173,11 @@ def _round(job: _Job, data: Any, parts: list[Any], progress: bool | None) -> tup
     return job, _ask(_fit_partition, parts, job, progress)
 
 
-def _joined(frames: list[Any]) -> Any:
+def _once_each(answers: list[_Answer]) -> list[Caution]:
+    return list({str(caution): caution for answer in answers for caution in answer.cautions}.values())
+
+
+def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
     fits = pd.concat(frames)
     labels = [name for name in fits if f"se_{name}" in fits]
     others = [name for name in (*fits, *OUTCOMES) if name in fits and name.removeprefix("se_") not in labels]
@@ -196,14 +202,19 @@ class ClusterSlabs:
         answers = _ask(_fit_partition, self.parts, replace(self.job, work=work), None)
         if error := next((answer.error for answer in answers if answer.error), None):
             raise error
-        for text in dict.fromkeys(text for answer in answers for text in answer.warnings):
-            warnings.warn(text, ReliabilityWarning, stacklevel=2)
+        warn(*_once_each(answers))
         return [each for answer in answers for each in answer.result or ()]
 
     def each(self, work: Callable[[Slab], Any]) -> list[tuple[Array, Any]]:
         slabs_of, known = self.slabs_of, self.names.to_frame(index=False)
         results = self._results(lambda split: [(split.names[slab.groups], work(slab)) for slab in slabs_of(split)[1]])
         return [(places_among(names.to_frame(index=False), known), result) for names, result in results]
+
+    def whole(self) -> Split:
+        """The whole table, brought to this machine."""
+        rows, model = in_order(dask.compute(*self.parts)), self.job.model
+        with gathering():
+            return Split(model, *read_groups(model, rows.drop(columns=PLACE), self.job.keys))
 
     def own(self, group: int) -> Any:
         name = self.names[[group]].to_frame(index=False)
@@ -218,7 +229,7 @@ class ClusterSlabs:
 @float64
 def fit_on_cluster(
     model: Model, frame: Any, keys: tuple[str, ...], fixed: Mapping[str, Any] | None, progress: bool | None
-) -> Any:
+) -> pd.DataFrame:
     return on_cluster(model, frame, keys, lambda split: fit_groups(split, fixed, False), progress)[0]
 
 
@@ -235,7 +246,7 @@ def on_cluster(
         job, answers = _round(
             _Job(model, keys, lambda split: table_of(split)[0], excerpt, reading), data, parts, progress
         )
-        dissent = {(a.reading.meaning, a.reading.notes): a for a in answers if a.evidence is not None}
+        dissent = {a.reading.meaning: a for a in answers if a.evidence is not None}
         known, excerpt = len(excerpt), in_order([excerpt, *(answer.evidence for answer in dissent.values())])
         if len(excerpt) == known:
             break
@@ -249,11 +260,9 @@ def on_cluster(
         )
     if error := next((answer.error for answer in answers if answer.error), None):
         raise error
-    said = heard.of_whole_table(reading.warnings, [answer.reading.warnings for answer in answers])
-    for text in dict.fromkeys([*said, *(text for answer in answers for text in answer.warnings)]):
-        warnings.warn(text, ReliabilityWarning, stacklevel=4)
+    warn(*of_whole_table(reading.cautions, [answer.reading.cautions for answer in answers]), *_once_each(answers))
     fits = _joined([answer.result for answer in answers if answer.result is not None])
-    with heard.listening():
+    with gathering(), as_in_the_table(excerpt):
         split = Split(model, data, coded, bound=None if job.bound is None else job.bound.bind(totals.unchecked(data)))
         if len(fits.columns) == len(OUTCOMES):  # no group has a fit, from which to know the parameters
             fits = fits.reindex(columns=table_of(split)[0].columns)

@@ -5,7 +5,6 @@ Rows carry their place in the whole table, and stay in that order.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,24 +21,24 @@ VALUES = 250
 WHOLE = 20_000
 
 
-def in_order(parts: Iterable[Any]) -> Any:
+def in_order(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """The rows of all the parts, once each, as they stood in the table."""
     parts = list(parts)
     rows = pd.concat([part for part in parts if len(part)] or parts[:1])
     return rows.iloc[np.unique(rows[PLACE].to_numpy(), return_index=True)[1]]
 
 
-def groups_of(rows: Any, keys: tuple[str, ...]) -> Array:
+def groups_of(rows: pd.DataFrame, keys: tuple[str, ...]) -> Array:
     return group_codes(dict(key_columns(rows, keys).items()))[0]
 
 
-def with_excerpt(part: Any, excerpt: Any, keys: tuple[str, ...]) -> Any:
+def with_excerpt(part: pd.DataFrame, excerpt: pd.DataFrame, keys: tuple[str, ...]) -> pd.DataFrame:
     """A partition of whole groups, among the excerpt's rows of the other groups."""
     others = places_among(key_columns(excerpt, keys), key_columns(part, keys).drop_duplicates()) < 0
     return pd.concat([part, excerpt[others]] if others.any() else [part]).sort_values(PLACE, kind="stable")
 
 
-def _telling(column: Any) -> Array:
+def _telling(column: pd.Series) -> Array:
     """The rows of a column's first different values, of its first gaps, and of its extremes."""
     column = column.reset_index(drop=True)
     gaps = column.isna().to_numpy()
@@ -51,7 +50,7 @@ def _telling(column: Any) -> Array:
     return np.r_[firsts, np.flatnonzero(gaps)[:2], ends].astype(int)
 
 
-def excerpt_of(keys: tuple[str, ...], *parts: Any) -> Any:
+def excerpt_of(keys: tuple[str, ...], *parts: pd.DataFrame) -> pd.DataFrame:
     """The excerpt of some partitions, or of their excerpts. A small table is its own."""
     rows = in_order(parts)
     if len(rows) <= WHOLE:

@@ -9,7 +9,7 @@ from reliajax.arrays import Array
 from reliajax.errors import DataError
 from reliajax.inference.likelihood.model import Model
 from reliajax.tables import names as headers
-from reliajax.tables.frames import typed_columns
+from reliajax.tables.files.frames import typed_columns
 from reliajax.tables.options import ReadOptions
 
 Coded = tuple[Array, Any]  # each row's group, and the groups' names
@@ -32,14 +32,14 @@ def group_codes(columns: dict[str, Any]) -> Coded:
     return grouped.ngroup().to_numpy(), names.set_levels(list(map(_as_text, names.levels)))
 
 
-def _as_text(names: Any) -> Any:
+def _as_text(names: pd.Index) -> pd.Index:
     """Names in pandas' usual type for text, which Dask replaces with one of its own."""
     if getattr(names.dtype, "na_value", None) is not pd.NA or not pd.api.types.is_string_dtype(names):
         return names
     return pd.Index(names.to_numpy(dtype=object, na_value=np.nan), name=names.name)
 
 
-def key_columns(frame: Any, keys: tuple[str, ...]) -> Any:
+def key_columns(frame: pd.DataFrame, keys: tuple[str, ...]) -> pd.DataFrame | None:
     """What names the groups: columns, or levels of the index. None unless each key means just one."""
     known = [*frame.columns, *(name for name in frame.index.names if name is not None and name not in frame.columns)]
     found = {}
@@ -51,7 +51,7 @@ def key_columns(frame: Any, keys: tuple[str, ...]) -> Any:
     return pd.DataFrame(found, copy=False)
 
 
-def places_among(rows: Any, among: Any) -> Array:
+def places_among(rows: pd.DataFrame, among: pd.DataFrame) -> Array:
     """For each row of one frame, the place of an equal row in another, or -1."""
     both = pd.concat([among, rows], ignore_index=True)
     codes = both.groupby(list(both.columns), sort=False, dropna=False, observed=True).ngroup().to_numpy()
@@ -60,7 +60,7 @@ def places_among(rows: Any, among: Any) -> Array:
     return place[codes[len(among) :]]
 
 
-def _as_read(names: Any) -> Any:
+def _as_read(names: Any) -> pd.DataFrame:
     """Names as data hold them: with no time zone, and "" where they are missing."""
     zoned = {key: column.dt.tz_convert(None) for key, column in names.select_dtypes("datetimetz").items()}
     names = pd.DataFrame(dict(names.items()) | zoned).astype(object)

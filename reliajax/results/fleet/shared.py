@@ -7,13 +7,13 @@ import jax
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import gathering
 from reliajax.errors import DataError
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import prepare
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.tables.rows import Rows
-from .heard import listening
 
 _MOST_TRIALS = 64
 Posed = tuple[Problem, Inputs]
@@ -21,7 +21,7 @@ Posed = tuple[Problem, Inputs]
 
 def _posed(model: Model, data: Any) -> Posed | None:
     try:
-        with listening():
+        with gathering():
             return prepare(*model.bind(data), None)
     except Exception:  # the model cannot take its data so
         return None

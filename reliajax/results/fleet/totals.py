@@ -27,7 +27,7 @@ def unchecked(data: Rows) -> Rows:
     return data
 
 
-def _summed(terms: Any) -> Any:
+def _summed(terms: Any) -> object:
     """Terms whose columns have all the sums that fix these terms, whichever basis each polynomial ends with."""
     degrees = {at: len(coding.recurrence) - 1 for at, coding in enumerate(terms.codings) if coding.recurrence}
     bases = {at: [(), *(((at, n),) for n in range(degree))] for at, degree in degrees.items()}

@@ -8,13 +8,13 @@ import numpy as np
 from reliajax.arrays import Array
 from reliajax.errors import DataError
 from reliajax.life.data.life_data import LifeData
-from reliajax.tables import periods
 from reliajax.tables.cells import quoted
-from reliajax.tables.charts import SHIPPED
-from reliajax.tables.dates import day_comes_first
+from reliajax.tables.columns import periods
+from reliajax.tables.columns.dates import day_comes_first
+from reliajax.tables.columns.periods import Label
+from reliajax.tables.columns.table import Table
+from reliajax.tables.files.charts import SHIPPED
 from reliajax.tables.names import listed, matches
-from reliajax.tables.periods import Label
-from reliajax.tables.table import Table
 from .lots import Lots, Options, Returns, ages_in_period, life_data, says_returned, whole_numbers
 
 LOT = (

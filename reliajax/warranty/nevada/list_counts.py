@@ -8,16 +8,16 @@ import numpy as np
 from reliajax.arrays import Array
 from reliajax.errors import DataError
 from reliajax.tables.cells import distinct, is_missing, quoted
-from reliajax.tables.charts import SHIPPED
-from reliajax.tables.counts import COUNTS, choose_count
+from reliajax.tables.columns.table import Table
+from reliajax.tables.files.charts import SHIPPED
 from reliajax.tables.names import listed, matches
-from reliajax.tables.status import read_status
-from reliajax.tables.status_words import word
-from reliajax.tables.table import Table
+from reliajax.tables.readings.statuses import plain_status
+from reliajax.tables.vocabulary.headers import roles_of
+from reliajax.tables.vocabulary.statuses import EXACT, word
 from .lots import says_returned, whole_numbers
 
 # These count a row's units, without saying whether they were shipped or returned.
-_COUNT = rf"{COUNTS}|units|pcs|pieces|n|menge"
+_COUNT = "pcs|pieces|menge"
 _RETURNS = r"returns?|returned|claims|claimed|failures|failed|defects|defectives?|rejects|rejected"
 _RETURNED = (
     rf"(?:(?:units|qty|quantity|number|num|no|n) (?:of )?)?(?:{_RETURNS})(?: (?:units|qty|quantity|count))?"
@@ -38,14 +38,30 @@ def _counted(table: Table, pattern: str) -> list[str]:
     return [name for name in table.free(pattern) if table.holds_numbers(name)]
 
 
+def _counts(table: Table, pattern: str) -> list[str]:
+    """Those columns, and any that count a row's units."""
+    named = _counted(table, f"{pattern}|{_COUNT}")
+    usual = [
+        name for name in _counted(table, "(?!num$|number$).*") if roles_of(table.header(name)).get("count", -1) >= 0
+    ]
+    return [name for name in dict.fromkeys(named + usual) if not table.header(name).has("physical")]
+
+
+def _choose_count(table: Table, names: list[str], role: str) -> str | None:
+    guessed, name = table.is_open(role), table.choose(role, names)
+    if guessed and name and roles_of(table.header(name)).get("count") == 0:
+        raise table.error(f"{name!r} may be the count, or a measurement. Give {role}={name!r}, or {role}=False.")
+    return name
+
+
 def _shipped_column(table: Table) -> str | None:
-    names = [name for name in _counted(table, f"{SHIPPED}|{_COUNT}") if not says_returned(name)]
-    return table.choose("shipped", list(filter(_SAYS_SHIPPED.search, names))) or choose_count(table, names, "shipped")
+    names = [name for name in _counts(table, SHIPPED) if not says_returned(name)]
+    return table.choose("shipped", list(filter(_SAYS_SHIPPED.search, names))) or _choose_count(table, names, "shipped")
 
 
 def _returned_column(table: Table) -> str | None:
-    names = [name for name in _counted(table, f"{_RETURNED}|{_COUNT}") if not _SAYS_SHIPPED.search(name)]
-    return table.choose("returned", list(filter(says_returned, names))) or choose_count(table, names, "returned")
+    names = [name for name in _counts(table, _RETURNED) if not _SAYS_SHIPPED.search(name)]
+    return table.choose("returned", list(filter(says_returned, names))) or _choose_count(table, names, "returned")
 
 
 def _units(table: Table, role: str, name: str | None) -> Array:
@@ -161,13 +177,9 @@ def still_running(table: Table, dated: Array, empty: Array, at_end: Array) -> Ar
 def _by_status(table: Table, name: str, dated: Array, empty: Array, at_end: Array) -> Array:
     column, when, none = table.columns[name], table.roles["returned_on"], np.zeros(len(table), dtype=bool)
     header = "status" if matches(r".* status|state|returned|claimed|defective|rejected", name) else name
-    aside = Table({header: column}, table.origin, table.faults.name_row)
-    try:
-        if (failed := read_status(aside)) is None:
-            return none
-        known = ~np.isin(np.arange(len(table)), aside.faults.rows() if aside.faults else [])
-    except DataError:  # its codes can be read in two ways
-        failed = known = none
+    if (kinds := plain_status(Table({header: column}, table.origin, table.faults.name_row))) is None:
+        return none
+    failed, known = kinds == EXACT, kinds >= 0
     cells, codes = distinct(column)
     words = np.array([word(cell) for cell in cells], dtype=object)[codes]
     sides = [set(words[rows]) - {""} for rows in (dated, ~dated)]

@@ -7,12 +7,12 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.life.data.life_data import LifeData
-from reliajax.tables import periods
-from reliajax.tables.ages import one_date
 from reliajax.tables.cells import distinct, is_missing, quoted, sample
-from reliajax.tables.dates import SECONDS_IN, day_comes_first, to_dates
+from reliajax.tables.columns import periods
+from reliajax.tables.columns.ages import one_date
+from reliajax.tables.columns.dates import SECONDS_IN, day_comes_first, to_dates
+from reliajax.tables.columns.table import Table
 from reliajax.tables.names import listed, matches
-from reliajax.tables.table import Table
 from . import list_counts
 from .lots import Lots, Options, Returns, ages_in_period, life_data
 
@@ -206,7 +206,7 @@ def _matched(table: Table, claims: Table, shipped: _Dates, born: _Dates) -> tupl
     claims.faults.raise_first()
     table.note(f"The returns are from {claims.origin}: {listed(claims.roles.values())}.")
     for note in claims.notes:
-        table.note(note, warn=note in claims.warnings)
+        table.note(note, warn=note in map(str, claims.warnings))
     return own, lot
 
 

@@ -9,8 +9,8 @@ from reliajax.arrays import Array
 from reliajax.life.data.calendar import LOT_AGE, LOT_WARRANTY
 from reliajax.life.data.life_data import LifeData, fields_from_intervals
 from reliajax.tables.cells import quoted
+from reliajax.tables.columns.table import Table
 from reliajax.tables.source import LotSource
-from reliajax.tables.table import Table
 
 
 class Options(NamedTuple):

@@ -10,15 +10,15 @@ import numpy as np
 
 from reliajax.errors import DataError
 from reliajax.life.data.life_data import LifeData
-from reliajax.tables import periods
 from reliajax.tables.cells import is_value
-from reliajax.tables.charts import SHIPPED, is_chart_header, names_a_period
-from reliajax.tables.grid import HEAD, Grid
+from reliajax.tables.columns import periods
+from reliajax.tables.columns.numerals import to_number
+from reliajax.tables.columns.table import Table
+from reliajax.tables.files.charts import SHIPPED, is_chart_header, names_a_period
+from reliajax.tables.files.grid import HEAD, Grid
+from reliajax.tables.files.opening import open_grid, open_table
 from reliajax.tables.names import key, listed, matches
-from reliajax.tables.numerals import to_number
-from reliajax.tables.opening import open_grid, open_table
 from reliajax.tables.options import ReadOptions
-from reliajax.tables.table import Table
 from .chart import LOT, read_chart
 from .lists import RETURNED_ON, SHIPPED_ON, WHEN, date_columns, read_lists
 from .lots import Options

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from reliajax.errors import DataError
-from reliajax.tables import limits
-from reliajax.tables.grid import Grid
+from reliajax.tables.files import limits
+from reliajax.tables.files.grid import Grid
+from reliajax.tables.files.opening import open_grid
+from reliajax.tables.files.workbooks import visible_sheets
 from reliajax.tables.names import listed
-from reliajax.tables.opening import open_grid
-from reliajax.tables.workbooks import visible_sheets
 
 
 class Workbook:

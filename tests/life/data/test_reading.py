@@ -122,7 +122,7 @@ def test_a_possible_count_is_never_passed_over_in_silence():
 
 def test_two_status_columns_must_agree():
     assert read("time,failed,censored / 1,1,0 / 2,0,1").failed.tolist() == [True, False]
-    with pytest.raises(rj.DataError, match="do not agree"):
+    with pytest.raises(rj.DataError, match="(?s)(?=.*failed='failed').*censored='censored'"):
         read("time,failed,censored / 1,1,0 / 2,0,0")
 
 
@@ -131,11 +131,11 @@ def test_two_status_columns_must_agree():
     [
         ("hours,cycles,failed / 5,50,1", "'hours', 'cycles'", {"time": "Hours"}),
         ("hours,hours,failed / 50,5,1", "'hours', 'hours.1'", {"time": "hours.1"}),
-        ("x,failed / 5,1", "time=", {"time": "x"}),
-        ("time,lower,upper / 5,1,9", "lower= and upper=", {"time": "time"}),
-        ("n,time,failed / 1,5,1 / 2,6,1 / 3,7,0", "number the rows", {"count": False}),
-        ("start,stop,event / 2,5,1", "three ways", {"entry": "start", "time": "stop"}),
-        ("start,end / 2001,2006", "three ways", {"start": "start", "end": "end"}),
+        ("p,q,failed / 5,70,1", "time='p'", {"time": "p"}),
+        ("time,lower,upper / 5,1,9", "lower='lower' and upper='upper'", {"time": "time"}),
+        ("n,time,failed / 1,5,1 / 2,6,1 / 3,7,0", "count=False", {"count": False}),
+        ("start,stop,event / 2,5,1", "time='stop' and entry='start'", {"entry": "start", "time": "stop"}),
+        ("start,end / 2001,2006", "start='start' and end='end'", {"start": "start", "end": "end"}),
         ("time (h),entry (days) / 5,1", "one unit", {"entry": False}),
     ],
 )

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import reliajax as rj
-from reliajax.life.data.spells import chain_beyond_chance
 from reliajax.results.saving.values import decode, encode
 from reliajax.tables.options import ReadOptions
+from reliajax.tables.readings.spells import chain_beyond_chance
 
 pytestmark = pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning")
 ROWS = pd.DataFrame(

@@ -9,14 +9,14 @@ import numpy as np
 from reliajax.arrays import Array
 from reliajax.errors import DataError
 from reliajax.formulas.covariates import label, labels_of
-from reliajax.repairable.data.layout import MODE
 from reliajax.repairable.data.recurrent_data import RecurrentData
 from reliajax.tables.arrays import shown
+from reliajax.tables.columns.table import Table
 from reliajax.tables.faults import Faults
+from reliajax.tables.files.opening import is_table, open_table
 from reliajax.tables.names import key, listed, matches
-from reliajax.tables.opening import is_table, open_table
 from reliajax.tables.options import DEFAULTS
-from reliajax.tables.table import Table
+from reliajax.tables.vocabulary.headers import MODE_NAME as MODE
 
 _EFFECTIVENESS = r"(?:.* )?(?:effectiveness(?: factor)?|f?ef)|d|factor"
 # Crow's classes of mode: never fixed, fixed during the test, and fixed after it.

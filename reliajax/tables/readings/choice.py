@@ -1,0 +1,108 @@
+"""The one way in: list a table's readings, take the best if it is clearly ahead, and otherwise ask."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from reliajax.cautions import Caution, gathering, warn
+from reliajax.errors import DataError
+from reliajax.tables.columns.table import Table
+from reliajax.tables.options import ReadOptions
+from reliajax.tables.rows import Rows
+from . import questions
+from .evidence import Evidence
+from .kinds import KINDS, as_given, readings_of
+from .reading import CLEAR, SURE, Reading
+
+R = TypeVar("R", bound=Rows)
+# It makes one kind of data from a table whose columns have their roles, and guesses nothing.
+Builder: TypeAlias = Callable[[Table, ReadOptions], R]
+_MOST_TRIED = 24
+
+
+class _Outcome(NamedTuple, Generic[R]):
+    """What came of trying a reading: data or an error, or neither if it is of a kind that the caller cannot use."""
+
+    table: Table
+    data: R | None = None
+    error: DataError | None = None
+    cautions: tuple[Caution, ...] = ()
+
+    @property
+    def bad_rows(self) -> int:
+        return len(self.table.faults.rows()) if self.table.faults else 0
+
+    def is_like(self, other: "_Outcome[R]") -> bool:
+        if self.data is None or other.data is None or self.data.fields.keys() != other.data.fields.keys():
+            return False
+        return all(np.array_equal(field, other.data.fields[name]) for name, field in self.data.fields.items())
+
+
+def _try(table: Table, options: ReadOptions, builders: Mapping[str, Builder[R]], reading: Reading) -> _Outcome[R]:
+    table, build = table.trial(), builders.get(str(reading.options["kind"]))
+    table.roles |= {role: name for name, role in reading.columns.items() if name in table.columns}
+    with gathering() as cautions:
+        try:
+            data = build(table, options.settled(reading.options)) if build else None
+        except DataError as error:
+            return _Outcome(table, error=error)
+    return _Outcome(table, data, None, tuple(cautions))
+
+
+def read_table(table: Table, options: ReadOptions, builders: Mapping[str, Builder[R]]) -> R:
+    """The data in a table, of a kind that one of the `builders` makes. The table keeps the account of the reading."""
+    # Whoever wants lives must still be told of repairs or readings, which would pass for them.
+    kinds = [kind for kind in KINDS if kind in builders or kind != "follow_up"]
+    readings = readings_of(Evidence(table, as_given(table, options)), kinds)
+    best, tried = readings[0], functools.cache(functools.partial(_try, table, options, builders))
+    outcome = tried(best)
+
+    def within(margin: float) -> list[Reading]:
+        return [each for each in readings if each.score > best.score - margin + 1e-9]
+
+    def standing(some: Iterable[Reading]) -> list[Reading]:
+        """Those that work, each with data of its own."""
+        found: list[Reading] = []
+        for reading in list(dict.fromkeys(some))[:_MOST_TRIED]:
+            own = tried(reading)
+            if not (own.error or own.bad_rows > outcome.bad_rows or any(own.is_like(tried(each)) for each in found)):
+                found.append(reading)
+        return found
+
+    def summary(reading: Reading) -> str:
+        # A fleet may lie in parts, none of which has the counts of the whole.
+        data = None if options.fleet else tried(reading).data
+        return KINDS[str(reading.options["kind"])].words if data is None else data.outline()
+
+    # One bad cell is a bad cell: it is named, and no other reading is taken in its place.
+    recoded = [
+        each for each in readings if (each.options["kind"], each.columns) == (best.options["kind"], best.columns)
+    ]
+    if outcome.error:
+        cures = standing([*recoded, *within(SURE)])
+        raise DataError(f"{outcome.error} Or give{questions.offer(cures, summary)}") if cures else outcome.error
+    if outcome.data is None:
+        shown = standing([*within(SURE), *[each for each in readings if each.options["kind"] in builders][:1]])
+        problem = f"the table seems to hold {summary(best)}. Read the table with rj.read, and give"
+        raise table.error(problem + questions.offer(shown, summary))
+    rivals = standing(each for each in within(SURE) if each is best or not (outcome.bad_rows and each in recoded))[1:]
+    doubt, said = best.doubt, [best.doubt.words] if best.doubt else []
+    refused = (doubt and doubt.refuses) or (rivals and rivals[0] in within(CLEAR))
+    if rivals:
+        shown = standing(within(SURE + 0.5))
+        ending = ". Give" if refused else ", and the first is taken. To settle it, give"
+        said.append(
+            f"{questions.at_issue(shown)} can be read in more than one way{ending}{questions.offer(shown, summary)}"
+        )
+    elif doubt and doubt.settled_by:
+        said.append(f"If that is right, give{questions.offer([best], summary)}")
+    if refused:
+        raise table.error(" ".join(said))
+    vars(table).update(vars(outcome.table))
+    if said:
+        outcome.data.add_note(" ".join(said))
+        warn(Caution("rival readings", f"In {table.origin}: {' '.join(said)}{table.caveat}"))
+    warn(*outcome.cautions)
+    return outcome.data

@@ -1,0 +1,1 @@
+"""The one vocabulary, for every kind of data: the words of headers, and those of statuses."""
