@@ -35,7 +35,10 @@ def bulk_table(outline: Table, body: memoryview, first_line: int, separator: str
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=separator),
             pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pyarrow.string()), null_values=[""], strings_can_be_null=True
+                column_types=dict.fromkeys(names, pyarrow.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
             ),
         )
         blocks = np.array_split(np.frombuffer(body, dtype=np.uint8), cells.column(0).num_chunks or 1)

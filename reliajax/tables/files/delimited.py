@@ -190,7 +190,9 @@ def _guess_separator(text: str, known: Known) -> str:
         except csv.Error:
             continue
         widths = Counter(len(row) for row in rows)
-        headers = [row for row in rows if len(row) > 1 and 2 * sum(map(is_value, row)) < len(row)]
+        # Far down, a row that ends with a number is data.
+        named = [row for row in rows[:20] + [row for row in rows[20:] if not is_value(row[-1])] if len(row) > 1]
+        headers = [row for row in named if 2 * sum(map(is_value, row)) < len(row)]
         headers = [row for row in headers if 2 * widths[1] < len(rows) + 2 * (count_known(row, known) > 1)]
         headers += [row for at, row in enumerate(rows[:20]) if heads_readings(rows, at)]
         if separator == " ":

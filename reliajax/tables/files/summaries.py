@@ -61,7 +61,7 @@ def summary_rows(columns: list[Array], name_row: Describe, *, subtotals: bool) -
 
 def statistic_of(cell: Any) -> str | None:
     """The pattern of the summary that a cell names, if it names one."""
-    if not isinstance(cell, str) or not 0 < len(cell) < 60:
+    if not isinstance(cell, str) or not 0 < len(cell) < 60 or is_value(cell):
         return None
     return next((pattern for pattern in _STATISTICS if re.fullmatch(pattern, key(cell))), None)
 

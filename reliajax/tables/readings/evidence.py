@@ -1,14 +1,14 @@
 """What a table shows of its columns, from a bounded sample of its rows; and what the user has said of them."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.tables.cells import distinct, is_missing, plain_label, sample
+from reliajax.tables.cells import distinct, empty, is_missing, plain_label, sample
 from reliajax.tables.columns import dates, numerals
 from reliajax.tables.columns.ages import numbered
 from reliajax.tables.columns.marks import without_marks
@@ -19,8 +19,8 @@ from reliajax.tables.vocabulary.statuses import SILENT, word
 from . import shapes
 from .reading import Reading
 
-_BLOCK = 400
-_MOST_COLUMNS, _MOST_ROWS = 60, 20_000
+_BLOCK = 200
+_MOST_COLUMNS, _GROUPS, _MOST_ROWS = 60, 30, 3000
 GIVEN = 6.0  # the evidence of the user's own word for a role
 
 
@@ -57,8 +57,10 @@ class Column:
     def codes(self) -> Array:
         """Labels that differ only in their spaces have one code."""
         cells, codes = self._distinct
+        if self.cells.dtype.kind != "O":
+            return codes
         plain = np.fromiter((plain_label(c) if isinstance(c, str) else c for c in cells), dtype=object)
-        return distinct(plain)[1][codes] if self.cells.dtype.kind == "O" else codes
+        return distinct(plain)[1][codes]
 
     @cached_property
     def levels(self) -> int:
@@ -70,8 +72,14 @@ class Column:
         cells, codes = self._distinct
         return np.array([word(cell) for cell in cells], dtype=object)[codes]
 
+    def as_status(self, meanings: Mapping[str, int]) -> Array:
+        cells, codes = self._distinct
+        return np.array([meanings.get(word(cell), -1) for cell in cells])[codes]
+
     @cached_property
     def missing(self) -> Array:
+        if self.cells.dtype.kind != "O":
+            return empty(self.cells)
         cells, codes = self._distinct
         return np.array([is_missing(cell) or SILENT.fullmatch(str(cell)) is not None for cell in cells])[codes]
 
@@ -118,7 +126,7 @@ class Column:
     @cached_property
     def numbers(self) -> Array | None:
         """With NaN for a gap or a bad cell. None for text, dates and labels such as 007."""
-        padded = any(re.match(r"0\d+$", str(cell)) for cell in sample(self.cells, 5))
+        padded = self.cells.dtype.kind == "O" and any(re.match(r"0\d+$", str(cell)) for cell in sample(self.cells, 5))
         is_label = self.name in self.table.categories or padded
         return None if self.is_dated or (is_label and max(self.roles.values()) < 2.6) else self._figures
 
@@ -219,14 +227,14 @@ class Evidence:
         """The evidence of all the rows of some labels of a column, which a sample of rows would cut up."""
         if name not in self._groups:
             self._groups[name] = self
-            if len(self.rows) < len(self.table) and shapes.may_repeat(self.table.columns[name]):
-                codes = self.table.distinct(name)[1]
-                sizes = np.bincount(codes)
-                drawn = np.random.default_rng(0).permutation(len(sizes))
-                drawn = drawn[: max(3, np.searchsorted(np.cumsum(sizes[drawn]), 6 * _BLOCK))]
-                self._groups[name] = Evidence(
-                    self.table, self.given, rows=np.flatnonzero(np.isin(codes, drawn))[:_MOST_ROWS]
-                )
+            table, column = self.table, self.table.columns[name]
+            if len(self.rows) < len(table) and (name in table.coded or shapes.may_repeat(column)):
+                labels = table.distinct(name)[1] if column.dtype.kind == "O" else column
+                drawn = distinct(labels[np.random.default_rng(0).integers(len(table), size=_GROUPS)])[0]
+                rows = np.flatnonzero(np.isin(labels, drawn))
+                if len(rows) > _MOST_ROWS:
+                    rows = rows[np.isin(labels[rows], drawn[: max(3, len(drawn) * _MOST_ROWS // len(rows))])]
+                self._groups[name] = Evidence(table, self.given, rows=rows)
         return self._groups[name]
 
     def within_kept(self, column: Column | None) -> Array:
@@ -261,8 +269,7 @@ class Evidence:
         """Each row's kind of status under a reading, with -1 for a value that is not known."""
         options = reading.options
         if reading.meanings is not None:
-            words = self[options.get("failed") or options["censored"]].words
-            return np.array([reading.meanings.get(text, -1) for text in words.tolist()])
+            return self[options.get("failed") or options["censored"]].as_status(reading.meanings)
         if "time" in options and (marks := self[options["time"]].marks) is not None:
             return marks
         if "end" in options and self[options["end"]].header.has("failed", "repair"):

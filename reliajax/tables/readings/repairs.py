@@ -6,7 +6,7 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.tables.columns.ages import holds_units
-from reliajax.tables.vocabulary.statuses import BEGIN, ENDED, REPAIRED, RIGHT, meaning_of
+from reliajax.tables.vocabulary.statuses import BEGIN, ENDED, REPAIRED, RIGHT, is_status, meaning_of
 from . import ages
 from .counts import counts
 from .evidence import GIVEN, Column, Evidence, Step
@@ -181,7 +181,9 @@ def _numbered_within(evidence: Evidence, reading: Reading, column: Column) -> Co
 
 def _names(evidence: Evidence, reading: Reading) -> Iterator[tuple[Column, float]]:
     """The columns that could name systems, each with the evidence of its header."""
-    ends = evidence.kinds(reading) == RIGHT
+    ends, used = evidence.kinds(reading) == RIGHT, reading.options.keys() & {*STATUS_OPTIONS, "count"}
+    if not used and any(each.says("status") >= 5 and is_status(set(each.words)) for each in evidence.free(reading)):
+        return  # no histories make up for leaving out a plain status
     for column in evidence.candidates("system", reading):
         said, head = evidence.weight("system", column, 0.0), column.header
         # The sample rules out most columns at once: a system has one end, and its name is no fraction or date.
@@ -190,7 +192,10 @@ def _names(evidence: Evidence, reading: Reading) -> Iterator[tuple[Column, float
         if said == GIVEN or not (crowded or measured or column.is_dated or holds_units(evidence.table, column.name)):
             classes = column.levels <= 3 and "bd" in column.words  # Crow's, of failure modes
             other = head.is_condition or head.is_mode or head.has("row", "order", "type") or classes
-            yield column, -4.5 if other and said < GIVEN else said
+            if said == GIVEN or not other:
+                yield column, said
+            elif "kind" in evidence.given or len(evidence.rows) == len(evidence.table):
+                yield column, -4.5
 
 
 def _systems(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
