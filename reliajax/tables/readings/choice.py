@@ -90,8 +90,10 @@ def read_table(table: Table, options: ReadOptions, builders: Mapping[str, Builde
     rivals = standing(each for each in within(SURE) if each is best or not (outcome.bad_rows and each in recoded))[1:]
     doubt, said = best.doubt, [best.doubt.words] if best.doubt else []
     refused = (doubt and doubt.refuses) or (rivals and rivals[0] in within(CLEAR))
+    if refused and not rivals:
+        rivals = standing([best, *(each for each in readings if each not in recoded)])[1:3]
     if rivals:
-        shown = standing(within(SURE + 0.5))
+        shown = standing([*within(SURE + 0.5), *rivals])
         ending = ". Give" if refused else ", and the first is taken. To settle it, give"
         said.append(
             f"{questions.at_issue(shown)} can be read in more than one way{ending}{questions.offer(shown, summary)}"
