@@ -2,6 +2,7 @@
 
 import marshal
 from collections.abc import Sequence
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ class Program:
         self.spent = 0.0
         self._function: Any = None
 
-    def _code(self) -> Any:
+    def _code(self) -> CodeType:
         self.code = self.code or compile(self.source, "<reliajax>", "exec")
         return self.code
 

@@ -1,7 +1,7 @@
 """A traced JAX function as NumPy source. A small fit runs in less time this way than XLA needs to compile it.
 
 The model and its derivatives are still JAX's. This only carries out their arithmetic, one primitive a line, and
-gives up on a primitive that it does not know.
+gives up on a primitive, a parameter or a type that it does not know.
 """
 
 import math
@@ -12,12 +12,14 @@ import numpy as np
 from jax.extend.core import Literal
 
 from reliajax.arrays import Array
-from .operations import ELEMENTWISE, SHAPED
+from .operations import ELEMENTWISE, OF_ANY, PARAMETERS, SHAPED
 from .program import Program
 
-_CALLS = {"jit": "jaxpr", "pjit": "jaxpr", "closed_call": "call_jaxpr", "custom_jvp_call": "call_jaxpr"}
-_CALLS |= {"custom_vjp_call": "call_jaxpr", "checkpoint": "jaxpr", "remat2": "jaxpr"}
+_CALLS = {"jit": "jaxpr", "remat2": "jaxpr"}
+_CALLS |= dict.fromkeys(("closed_call", "eval_jaxpr", "custom_jvp_call", "custom_vjp_call"), "call_jaxpr")
+_UNDERSTOOD = {name: {*listed.split(), *OF_ANY} for name, listed in PARAMETERS.items()}
 _SAME = ("stop_gradient", "copy", "device_put", "name")
+_MODES = ("CLIP", "FILL_OR_DROP", "PROMISE_IN_BOUNDS")
 _LINE_SECONDS = 2e-6
 _USUAL_STEPS = 4  # of a while loop
 _LARGE = 2048  # elements of an array that is worth freeing early
@@ -84,8 +86,8 @@ class _Module:
         return name, seconds + inner_seconds
 
 
-def _dtype(aval: Any) -> Any:
-    if not isinstance(dtype := getattr(aval, "dtype", None), np.dtype) or dtype.kind not in "biuf":
+def _dtype(aval: Any) -> np.dtype:
+    if not isinstance(dtype := aval.dtype, np.dtype) or dtype.kind not in "biuf" or dtype == np.float16:
         raise _Unknown
     return dtype
 
@@ -94,11 +96,40 @@ def _listed(values: Sequence[_Value]) -> str:
     return ", ".join(each.name for each in values)
 
 
-def _plain(parameter: Any) -> Any:
+def _plain(parameter: object) -> object:
     """With Python's own numbers, which print as source."""
     if isinstance(parameter, tuple | list):
         return tuple(map(_plain, parameter))
     return parameter.item() if isinstance(parameter, np.generic) else parameter
+
+
+def _is_unusual(equation: Any) -> bool:
+    """Whether a parameter has a value, or an operand a shape or a type, for which NumPy's form would be wrong."""
+    given, operands = equation.params, [atom.aval for atom in equation.invars]
+    match name := equation.primitive.name:
+        case "mul":
+            return given.get("out_dtype") is not None
+        case "integer_pow":
+            return operands[0].dtype.kind != "f" and not 0 <= given["y"] < 128
+        case "reshape":
+            return given["dimensions"] is not None
+        case "pad":
+            return min(map(min, given["padding_config"]), default=0) < 0
+        case "bitcast_convert_type":
+            return operands[0].shape != equation.outvars[0].aval.shape
+        case "broadcast_in_dim":
+            return list(given["broadcast_dimensions"]) != sorted(given["broadcast_dimensions"])
+        case "dot_general":
+            is_narrowed = not all(np.can_cast(_dtype(each), equation.outvars[0].aval.dtype) for each in operands)
+            return is_narrowed or not isinstance(given["precision"], tuple | None)
+        case "gather" | "scatter" | "scatter-add":
+            applies = name == "scatter" and given["update_jaxpr"] is not None
+            return applies or given["mode"].name not in _MODES or not (operands[0].size and operands[0].ndim)
+        case "reduce_max" | "reduce_min":
+            return not operands[0].size and operands[0].dtype.kind != "f"
+        case "scan":
+            return not given["length"]
+    return False
 
 
 class _Function:
@@ -136,6 +167,8 @@ class _Function:
 
     def equation(self, equation: Any, reads: list[_Value]) -> Sequence[_Value]:
         name, given = equation.primitive.name, equation.params
+        if name not in _UNDERSTOOD or not given.keys() <= _UNDERSTOOD[name] or _is_unusual(equation):
+            raise _Unknown
         if name in _CALLS:
             return self.inline(given[_CALLS[name]], reads)
         if name in _SAME or not equation.outvars:
@@ -145,7 +178,7 @@ class _Function:
             own = dict(zip(given["broadcast_dimensions"], reads[0].shape, strict=False))
             shape = tuple(own.get(axis, 1) for axis in range(result.ndim)) if own else ()
             return reads if shape == reads[0].shape else [self.line(f"{reads[0].name}.reshape({shape})", reads, shape)]
-        if name in ELEMENTWISE or name == "convert_element_type":
+        if name in ELEMENTWISE:
             return [self.elementwise(equation, reads)]
         reads = [self.whole(value, atom.aval.shape) for value, atom in zip(reads, equation.invars, strict=True)]
         if name in ("while", "scan", "cond"):
@@ -160,39 +193,35 @@ class _Function:
         name, dtype = equation.primitive.name, _dtype(equation.outvars[0].aval)
         first, shapes = _dtype(equation.invars[0].aval), {each.shape for each in reads} - {()}
         shape = tuple(np.broadcast_shapes(*shapes)) if len(shapes) > 1 else next(iter(shapes), ())
-        source, nanoseconds = ELEMENTWISE.get(name, (f"{{0}}.astype('{dtype}')", 1.0))
+        source, nanoseconds = ELEMENTWISE[name]
         if name == "convert_element_type" and first == dtype:
             return reads[0]
-        if name == "select_n" and len(reads) != 3:
+        if name == "convert_element_type" and first.kind == "f" and dtype.kind in "iu":
+            source, nanoseconds = "run.saturated({0}, '{dtype}')", 6.0
+        elif name == "select_n" and len(reads) != 3:
             source = "np.choose({0}, ({all},)[1:], mode='clip')"
         elif name == "select_n" and not reads[0].shape and reads[1].shape == reads[2].shape:
             source = "{2} if {0} else {1}"
-        elif name == "div" and dtype.kind != "f":
-            source = "({0} - np.fmod({0}, {1})) // {1}"
-        elif dtype.itemsize < 8 and dtype.kind == "f" and name in ("pow", "polygamma"):
-            source = f"({source}).astype('{dtype}')"
-        source = source.format(*(each.name for each in reads), all=_listed(reads), y=equation.params.get("y"))
+        elif name in ("div", "rem") and dtype.kind != "f":
+            source = "run.whole_quotient({all})" if name == "div" else "run.whole_remainder({all})"
+        elif name == "pow" and dtype.itemsize < 8:
+            source += ".astype('{dtype}')"
+        source = source.format(*(each.name for each in reads), all=_listed(reads), dtype=dtype, **equation.params)
         return self.line(source, reads, shape, nanoseconds)
 
     def shaped(self, name: str, given: dict[str, Any], reads: list[_Value], result: Any) -> str:
-        dtype, mode = _dtype(result), getattr(given.get("mode"), "name", "")
+        dtype = _dtype(result)
         if name == "gather":
-            drops = mode == "FILL_OR_DROP"
+            drops = given["mode"].name == "FILL_OR_DROP"
             filler = self.module.constant(given["fill_value"], result).name if drops else None
             return f"run.gather({_listed(reads)}, {_plain(given['dimension_numbers'])}, {result.shape}, {filler})"
-        if name in ("scatter", "scatter-add", "scatter_add"):
-            axes = _plain(given["dimension_numbers"])
-            return f"run.scatter({_listed(reads)}, {axes}, {name != 'scatter'}, {mode == 'CLIP'})"
-        is_cropped = name == "pad" and min(map(min, given["padding_config"]), default=0) < 0
-        is_resized = name == "bitcast_convert_type" and result.shape != reads[0].shape
-        if name not in SHAPED or is_cropped or is_resized or (name == "reshape" and given["dimensions"] is not None):
-            raise _Unknown
-        if name in ("reduce_max", "reduce_min") and dtype.kind == "f" and not math.prod(reads[0].shape):
-            return f"np.full({result.shape}, {'-' * (name == 'reduce_max')}np.inf, '{dtype}')"
+        if name in ("scatter", "scatter-add"):
+            axes, clips = _plain(given["dimension_numbers"]), given["mode"].name == "CLIP"
+            return f"run.scatter({_listed(reads)}, {axes}, {name != 'scatter'}, {clips})"
+        if name in ("reduce_max", "reduce_min") and not math.prod(reads[0].shape):
+            return f"np.full({result.shape}, {'-np.inf' if name == 'reduce_max' else 'np.inf'}, '{dtype}')"
         fields = {key: _plain(value) for key, value in given.items()} | {"shape": result.shape, "dtype": dtype}
-        source = SHAPED[name].format(*(each.name for each in reads), all=_listed(reads), **fields)
-        # NumPy would widen a sum of small integers.
-        return f"{source}.astype('{dtype}')" if name in ("reduce_sum", "reduce_prod") and dtype.itemsize < 8 else source
+        return SHAPED[name].format(*(each.name for each in reads), all=_listed(reads), **fields)
 
     def control(self, equation: Any, reads: list[_Value]) -> Sequence[_Value]:
         name, given, function = equation.primitive.name, equation.params, self.module.function
@@ -200,15 +229,13 @@ class _Function:
             (test, _), (body, seconds) = function(given["cond_jaxpr"]), function(given["body_jaxpr"])
             call = f"run.while_loop({test}, {body}, {given['cond_nconsts']}, {given['body_nconsts']}, {_listed(reads)})"
             seconds *= _USUAL_STEPS
-        elif name == "scan" and given["length"]:
+        elif name == "scan":
             body, seconds = function(given["jaxpr"])
             layout = _plain([given["length"], given["reverse"], *_scan_counts(given)])
             call, seconds = f"run.scan({body}, *{layout}, {_listed(reads)})", seconds * given["length"]
-        elif name == "cond":
+        else:
             branches, each_seconds = zip(*map(function, given["branches"]), strict=True)
             call, seconds = f"({', '.join(branches)},)[{reads[0].name}]({_listed(reads[1:])})", max(each_seconds)
-        else:
-            raise _Unknown
         results = tuple(_Value(self.module.name(), each.aval.shape) for each in equation.outvars)
         self.lines.append(_Line(results, f"{_listed(results)}, = {call}", reads, _LINE_SECONDS, seconds))
         return results

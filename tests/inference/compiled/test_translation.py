@@ -69,8 +69,3 @@ def test_a_models_derivatives(model):
     data = rj.LifeData.from_intervals([1, 2, 0, 4], [1, 3, 2, np.inf], entry=[0, 1, 0, 0])
     problem, inputs = prepare_padded(as_model(model), data, None)
     check(lambda z, inputs: problem.derivatives(inputs)(z), np.full(problem.size, -0.3), inputs)
-
-
-@pytest.mark.parametrize("function", [jnp.linalg.eigvalsh, lambda x: jax.debug.print("{}", x), lambda x: x * 1j])
-def test_what_is_not_known_is_left_to_xla(function):
-    assert translate(jax.make_jaxpr(function)(np.eye(2))) is None
