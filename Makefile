@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests, the docs and the notebooks share what they compile.
 CACHE := RELIAJAX_CACHE_DIR=$(CURDIR)/.jax_cache RELIAJAX_QUIET=1
 
-.PHONY: demo test test-slow test-contract lint docs check-docs notebooks wheel bench
+.PHONY: demo test test-slow test-contract lint docs check-docs stubs notebooks wheel bench
 
 .venv/.run: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -42,6 +42,10 @@ docs: .venv/.run
 
 check-docs: .venv/.run
 	$(CACHE) $(BIN)/python scripts/run_docs.py --check
+
+# Write the stubs that editors and type checkers read.
+stubs: .venv/.develop
+	$(CACHE) $(BIN)/python -m scripts.write_stubs
 
 notebooks: .venv/.notebooks
 	$(CACHE) $(BIN)/python scripts/run_notebooks.py

@@ -1,7 +1,7 @@
 """The entry points that serve every kind of model."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import jax
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
     from reliajax.results.fleet.fleet import Fleet
 
-_life = functools.cache(Life)
+_life: Callable[[Any], Life] = functools.cache(Life)
 
 
 def as_model(model: Any) -> Model:
@@ -44,6 +44,11 @@ def as_model(model: Any) -> Model:
             "rj.Trunsored(rj.Weibull), or your own NumPyro function of the data."
         )
     return UserModel(model, read_data, classes_for_own_model)
+
+
+def _stated(model: Any, *options: object) -> Model:
+    """The model that has the parameters which these options name. One that is no dict is refused further on."""
+    return as_model(model).naming([name for each in options if isinstance(each, Mapping) for name in each])
 
 
 def read_one(model: Model, data: Any) -> PyTree:
@@ -81,14 +86,15 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
         FitError: the likelihood has no maximum, or none was found.
     """
-    model = as_model(model).with_random(random)
+    model = _stated(model, fixed, start).with_random(random)
     if by is not None:
         from reliajax.results.fleet.making import Recipe, make_fleet
 
@@ -122,7 +128,7 @@ def fit_many(
     """
     from reliajax.results.fleet.making import Recipe, fit_table
 
-    return fit_table(as_model(model), data, _keys(by), Recipe(fixed), progress)
+    return fit_table(_stated(model, fixed), data, _keys(by), Recipe(fixed), progress)
 
 
 def mle(
@@ -130,8 +136,8 @@ def mle(
 ) -> kernel.MLE:
     """The fit as a pure JAX function, for your own `jit`, `vmap` and `grad`.
 
-    It raises nothing about the data: check `.converged`. Derivatives with respect to the data or the
-    fixed values are implicit, so they cost no pass through the solver's loop. It needs float64.
+    It raises nothing about the data, and looks for no other peak: check `.converged`. Derivatives with respect to
+    the data or the fixed values are implicit, so they cost no pass through the solver's loop. It needs float64.
     """
     single = [
         leaf for leaf in jax.tree.leaves(data) if str(getattr(leaf, "dtype", "")) in ("float32", "float16", "bfloat16")
@@ -143,7 +149,7 @@ def mle(
             "jax.config.update('jax_enable_x64', True) first."
         )
     keep_precisions_apart()
-    model = as_model(model)
+    model = _stated(model, fixed, start)
     model, data = model.bind(read_one(model, data))
     problem, inputs = prepare(model, data, fixed, start)
     return compiled(kernel.mle, problem).nested(inputs)
@@ -178,7 +184,8 @@ def posterior(
     Warns:
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
     """
-    model, options = as_model(model).with_random(random), Sampling(priors, draws, chains, warmup, target_accept, seed)
+    model = _stated(model, fixed, priors).with_random(random)
+    options = Sampling(priors, draws, chains, warmup, target_accept, seed)
     if by is not None:
         from reliajax.results.fleet.making import Recipe, make_fleet
 
@@ -200,7 +207,7 @@ def prior(
 
     The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design.
     """
-    model = as_model(model).with_random(())
+    model = _stated(model, fixed, priors).with_random(())
     data = read_one(model, data)
     bound, bound_data = model.bind(data)
     problem, inputs = prepare_padded(bound, bound_data, fixed)

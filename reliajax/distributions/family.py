@@ -4,7 +4,7 @@ Each derived piece can be replaced by a closed form, where that is more exact or
 """
 
 import itertools
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypeGuard
 
 import jax
 import jax.numpy as jnp
@@ -23,6 +23,9 @@ TIME_SPREAD = 4.0
 SHAPE_SPREAD = 1.0
 # Past this log of the cumulative hazard, survival counts as impossible, which keeps derivatives finite.
 _CERTAIN = 660.0
+# Methods of one argument that a family may replace with closed forms.
+_CLOSED_FORMS = "log_cumulative_hazard_at log_cdf_inside log_hazard_inside log_pdf_inside time_at_hazard"
+_CLOSED_FORMS += " log_sf log_cdf log_hazard log_prob sf cdf hazard icdf"
 
 
 class WeibullLine(NamedTuple):
@@ -145,6 +148,22 @@ class Family(Lifetime):
         """The slope on Weibull paper that the fixed parameters dictate, or None."""
         return None
 
+    @classmethod
+    def own_parts(cls, time: Array, params: dict[str, Array]) -> list[Array]:
+        """The value of each method that a user has written, to be traced. All the others follow from them."""
+        life = cls(**params)
+        written = {name for owner in cls.__mro__[: cls.__mro__.index(Family)] for name in vars(owner)}
+        parts = [
+            life.log_sf_inside(time),
+            *(getattr(life, name)(time) for name in _CLOSED_FORMS.split() if name in written),
+        ]
+        others = {
+            "mean": lambda: life.mean,
+            "start": lambda: cls.start(WeibullLine(time, -time, 2 * time)),
+            "priors": lambda: [prior.log_prob(time) for prior in cls.priors(time).values()],
+        }
+        return parts + [part() for name, part in others.items() if name in written]
+
     def log_cumulative_hazard_at(self, time: Array) -> Array:
         if type(self).log_cumulative_hazard is not Family.log_cumulative_hazard:
             return self.log_cumulative_hazard(time, **self.params)
@@ -186,5 +205,5 @@ class ScaleAndShape(Family):
         return {"scale": dist.LogNormal(jnp.log(time), TIME_SPREAD), "shape": dist.LogNormal(0.0, SHAPE_SPREAD)}
 
 
-def is_family(model: Any) -> bool:
+def is_family(model: object) -> TypeGuard[type[Family]]:
     return isinstance(model, type) and issubclass(model, Family)

@@ -9,6 +9,7 @@ import numpyro
 import numpyro.distributions as dist
 
 from reliajax.arrays import Array
+from reliajax.inference.likelihood.shear import Lean, basis_of
 from reliajax.inference.solver.newton import invert
 from .formula import parse
 from .terms import Terms
@@ -47,6 +48,14 @@ class Predictor(NamedTuple):
     @property
     def effect(self) -> str:
         return f"{self.prefix}effect({self.group})"
+
+    @property
+    def leans(self) -> list[Lean]:
+        return [Lean(self.prefix + moved, self.prefix + slope, by) for moved, slope, by in self.terms.leans]
+
+    def basis(self, fixed: dict[str, Array]) -> Array | None:
+        """What brings the free columns that lie far from 0 near it, when it multiplies the matrix."""
+        return basis_of(self.leans, ["" if name in fixed else name for name in self.names])
 
     def sample(self, matrix: Array, count: Array, law: type, centre: Array, spread: float, effect: float) -> Array:
         """Declare the coefficients, and give each row's value.
@@ -89,6 +98,12 @@ class Predictor(NamedTuple):
 
     def least_squares(self, matrix: Array, weight: Array, target: Array, fixed: dict[str, Array]) -> "Line":
         """The coefficients that come closest to `target`. They are NaN if the free columns are collinear."""
+        if (basis := self.basis(fixed)) is None:
+            return self._least_squares(matrix, weight, target, fixed)
+        line = self._least_squares(matrix @ basis, weight, target, fixed)
+        return Line(basis @ line.coefficients, basis @ line.lift, lambda values: basis @ line.through(values))
+
+    def _least_squares(self, matrix: Array, weight: Array, target: Array, fixed: dict[str, Array]) -> "Line":
         held, intercepts, shifts = self.vector(fixed), self.terms.intercepts, self.has_free_constant(fixed)
         used = self.free(fixed)
         if shifts and intercepts.any():

@@ -11,6 +11,7 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.errors import DataError
+from reliajax.inference.likelihood.shear import Lean, has_far_column, leans_of
 from reliajax.tables.cells import quoted
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
@@ -153,12 +154,18 @@ class Terms:
     text: str
     codings: tuple[Coding, ...]
     columns: tuple[Column, ...]
+    leans: tuple[Lean, ...] = ()  # for columns that lie far from 0
     origin: tuple[float, ...] = ()  # taken from every row, where there is no intercept
 
     @classmethod
     def of(cls, text: str, values: list[Any], count: Array) -> Self:
         codings = tuple(_coding(factor, own, count) for factor, own in zip(parse(text).factors, values, strict=True))
-        return cls(text, codings, _columns(text, tuple(coding.levels for coding in codings)))
+        return cls(text, codings, _columns(text, tuple(coding.levels for coding in codings)))._leaning(values, count)
+
+    def _leaning(self, values: list[Any], count: Array) -> Self:
+        if not any(isinstance(each, np.ndarray) and has_far_column(each) for each in values):
+            return self
+        return replace(self, leans=leans_of(self.matrix(values, len(count))[count > 0], self.names))
 
     def centred(self, values: list[Any], count: Array) -> Self:
         """These terms with no intercept, measured from the mean of the units."""
@@ -169,7 +176,7 @@ class Terms:
         weight = np.where(np.isfinite(matrix).all(axis=1) & (count > 0), count, 0.0)
         mean = weight[weight > 0] @ matrix[weight > 0] / max(weight.sum(), 1e-300)
         # Rounded, so that the same rows in another order are the same model.
-        return replace(terms, origin=tuple(float(f"{value:.13g}") for value in mean))
+        return replace(terms, origin=tuple(float(f"{value:.13g}") for value in mean))._leaning(values, count)
 
     @property
     def names(self) -> list[str]:

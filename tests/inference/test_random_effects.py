@@ -155,9 +155,9 @@ def test_crossed_effects_are_refused(columns):
     def model(y):
         sd = sample("sd", dist.HalfNormal(1))
         rows, others = sample("a", dist.Normal(0, sd).expand([4])), sample("b", dist.Normal(0, sd).expand([columns]))
-        sample("y", dist.Normal(rows[:, None] + others, 1), obs=y)
+        sample("y", dist.Poisson(jnp.exp(rows[:, None] + others)), obs=y)
 
-    with pytest.raises(rj.FitError, match="nested or crossed. Use rj.posterior"):
+    with pytest.raises(rj.FitError, match="Use rj.posterior.*not nested or crossed"):
         rj.fit(model, np.ones((4, columns)))
     if columns == 4:
         with jax.enable_x64(True):

@@ -1,7 +1,7 @@
 """Running JAX functions: in NumPy while the work is small, and compiled once that pays."""
 
-from .fingerprint import Fingerprinted, fingerprint, snapshot
-from .kernel import Readiness, compiled, compiler_options, next_analysis, stored
+from .fingerprint import Fingerprinted, fingerprint, primitives_in, snapshot, trace_now, version
+from .kernel import Readiness, compiled, compiler_options, next_analysis, own_families, stored
 
 __all__ = [
     "Fingerprinted",
@@ -10,6 +10,10 @@ __all__ = [
     "compiler_options",
     "fingerprint",
     "next_analysis",
+    "own_families",
+    "primitives_in",
     "snapshot",
     "stored",
+    "trace_now",
+    "version",
 ]

@@ -4,12 +4,13 @@ import dataclasses
 import enum
 import functools
 import hashlib
+import itertools
 import os
 import platform
 import sys
 import types
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import jax
 import jaxlib
@@ -19,11 +20,8 @@ import numpyro
 from reliajax import names
 
 # Code from these is known by a version or by a digest of its source.
-_KNOWN = ("reliajax", "numpyro", "jax", "jaxlib", "numpy", *sys.stdlib_module_names)
-
-
-class _Foreign(Exception):
-    """Something that a user wrote, which only its trace can identify."""
+_PACKAGES = [Path(str(each.__file__)).parent for each in (names, numpyro, jax, jaxlib, np)]
+_STANDARD = Path(os.__file__).parent
 
 
 def _processor() -> str:
@@ -47,46 +45,80 @@ def _installation() -> str | None:
     return str([digest.hexdigest(), versions, platform.machine(), _processor(), os.environ.get("XLA_FLAGS")])
 
 
-def _check_known(thing: Any) -> None:
-    home = thing.__globals__.get("__name__", "") if isinstance(thing, types.FunctionType) else thing.__module__
-    if home.partition(".")[0] not in _KNOWN and not home.startswith("namedtuple_") or home == "__main__":
-        raise _Foreign
+@functools.cache
+def is_library_file(path: str) -> bool:
+    """By its place and not its name, as a user's `wave.py` is not the standard library's."""
+    file = Path(path)
+    is_standard = file.is_relative_to(_STANDARD) and not {"site-packages", "dist-packages"} & set(file.parts)
+    return is_standard or path.startswith("<frozen") or any(map(file.is_relative_to, _PACKAGES))
 
 
-def _described(thing: Any) -> Any:
+def _is_library_module(name: str) -> bool:
+    spec = sys.modules[name].__spec__ if name in sys.modules else None
+    return spec is not None and (spec.origin in ("built-in", "frozen") or is_library_file(spec.origin or ""))
+
+
+def _is_library_code(function: types.FunctionType) -> bool:
+    home = function.__globals__.get("__name__", "")
+    return home.startswith("namedtuple_") or _is_library_module(home)
+
+
+def _is_known(thing: type | types.FunctionType) -> bool:
+    """Whether its name settles what it does. One made at run time may bear any name."""
+    found: object = sys.modules.get(thing.__module__)
+    for name in thing.__qualname__.split("."):
+        found = getattr(found, name, None)
+    if found is not thing or not _is_library_module(thing.__module__):
+        return False
+    if isinstance(thing, types.FunctionType):
+        return _is_library_code(thing)
+    # A user may have put a method of their own on one of our classes.
+    members = [
+        each for owner in thing.__mro__ if owner.__module__.startswith("reliajax") for each in vars(owner).values()
+    ]
+    methods = (getattr(each, "__func__", getattr(each, "fget", each)) for each in members)
+    return all(_is_library_code(each) for each in methods if isinstance(each, types.FunctionType))
+
+
+def _described(thing: Any, foreign: list[object]) -> object:
+    """What a user wrote, which only its trace can identify, is added to `foreign`."""
     if thing is None or isinstance(thing, str | bytes | int | float | np.dtype | np.number | enum.Enum | jax.Device):
         return repr(thing)
-    if isinstance(thing, type | types.FunctionType):
-        if "<" in thing.__qualname__:
-            raise _Foreign
-        for owner in getattr(thing, "__mro__", [thing]):
-            _check_known(owner)
-            # A user may have put a method of their own on one of our classes.
-            for member in vars(owner).values() if owner.__module__.startswith("reliajax") else ():
-                if isinstance(
-                    method := getattr(member, "__func__", getattr(member, "fget", member)), types.FunctionType
-                ):
-                    _check_known(method)
+    if isinstance(thing, type | types.FunctionType) and _is_known(thing):
         return f"{thing.__module__}.{thing.__qualname__}"
+    if isinstance(thing, frozenset):
+        return sorted(str(_described(each, foreign)) for each in thing)
     if isinstance(thing, jax.tree_util.PyTreeDef):
         node = thing.node_data()
         # The order of a NumPyro distribution's leaves changes from run to run.
         order = [getattr(node and node[0], f"gather_pytree_{part}_fields", list[str])() for part in ("data", "aux")]
-        return [_described(node), order, thing.num_leaves, *map(_described, thing.children())]
-    if isinstance(thing, frozenset):
-        return sorted(str(_described(each)) for each in thing)
-    if isinstance(thing, tuple | list | dict):
-        return [_described(type(thing)), *map(_described, thing.items() if isinstance(thing, dict) else thing)]
-    if dataclasses.is_dataclass(thing):
-        return [_described(type(thing)), *(_described(getattr(thing, each.name)) for each in dataclasses.fields(thing))]
-    raise _Foreign
-
-
-def identity(*parts: Any) -> str | None:
-    """A name for what these parts compute here and now, or None if any of them is a user's own."""
-    try:
-        here, described = _installation(), _described(parts)
-    except (_Foreign, OSError):
+        parts = [node, order, thing.num_leaves, *thing.children()]
+    elif isinstance(thing, tuple | list | dict):
+        parts = [type(thing), *(thing.items() if isinstance(thing, dict) else thing)]
+    elif dataclasses.is_dataclass(thing) and not isinstance(thing, type):
+        # A user's model may hold a whole table, which there is no need to go through.
+        fields = (getattr(thing, each.name) for each in dataclasses.fields(thing) if each.compare or not foreign)
+        return [_described(each, foreign) for each in itertools.chain([type(thing)], fields)]
+    else:
+        foreign.append(thing)
         return None
-    settings = sorted(jax.config.values.items())  # type: ignore[attr-defined]
+    return [_described(each, foreign) for each in parts]
+
+
+def foreign_parts(*parts: object) -> list[object]:
+    """The classes, functions and other things within these that a user wrote."""
+    foreign: list[object] = []
+    _described(parts, foreign)
+    return foreign
+
+
+def identity(*parts: object) -> str | None:
+    """A name for what these parts compute here and now, or None if any of them is a user's own."""
+    foreign: list[object] = []
+    described = _described(parts, foreign)
+    try:
+        here = None if foreign else _installation()
+    except OSError:
+        return None
+    settings = sorted(cast(Any, jax.config).values.items())
     return here and hashlib.blake2b(str([here, settings, described]).encode(), digest_size=20).hexdigest()

@@ -11,16 +11,18 @@ import os
 import threading
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import jax
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.collector import collector_paused
+from reliajax.distributions.family import Family, is_family
 from reliajax.waiting import doing
 from . import disk
-from .identity import identity
+from .fingerprint import Watched, constants_digest, up_to_date, version
+from .identity import foreign_parts, identity
 from .program import OverBudget
 from .translation import translate
 
@@ -37,6 +39,8 @@ _CPU_OPTIONS: dict[str, Any] = {
 _LOOP, _LOOP_SECONDS = 3, 3.0
 _config: Any = jax.config
 _analysis = 0
+
+T = TypeVar("T")
 
 
 def next_analysis() -> None:
@@ -75,7 +79,12 @@ def _in_background(work: Callable[..., Any], *args: Any) -> Future[Any]:
     return future
 
 
-def stored(make: Callable[[], Any], *parts: Any) -> Any:
+def own_families(*parts: object) -> tuple[type[Family], ...]:
+    """Those within these parts that a user wrote."""
+    return tuple(dict.fromkeys(filter(is_family, foreign_parts(*parts))))
+
+
+def stored(make: Callable[[], T], *parts: object) -> T:
     """What `make` gives, which these parts must settle: from disk, if it was made before."""
     if (value := disk.load(name := identity(*parts))) is None:
         with collector_paused():
@@ -93,7 +102,7 @@ def _link_lapack() -> None:
     jax.jit(jax.numpy.linalg.cholesky).lower(np.eye(2, dtype=np.float32))
 
 
-def _loaded(name: str | None) -> Any:
+def _loaded(name: str | None) -> jax.stages.Compiled | None:
     if (entry := disk.load(name)) is None:
         return None
     from jax.experimental.serialize_executable import deserialize_and_load
@@ -106,7 +115,7 @@ def _loaded(name: str | None) -> Any:
         return None
 
 
-def _compile(lowered: Any, name: str | None, in_float64: bool) -> Any:
+def _compile(lowered: jax.stages.Lowered, name: str | None, in_float64: bool) -> jax.stages.Compiled:
     from jax.experimental.serialize_executable import serialize
 
     with jax.enable_x64(in_float64):
@@ -129,6 +138,9 @@ class _Shaped:
 
     def __init__(self, kernel: "Kernel", structure: Any, leaves: Sequence[Array], signature: Hashable) -> None:
         self.name = identity(kernel.function, kernel.static, signature)
+        # A user's families are looked at anew in each call, unless a part of the name already says what they were.
+        self.families = () if self.name else own_families(structure, () if kernel.watched else kernel.static)
+        self.versions = [version(each) for each in self.families]
         self.executable: Any = None
         self.pending: Future[Any] | None = None
         self.traced: Any = None
@@ -153,7 +165,10 @@ class _Shaped:
         if os.environ.get("RELIAJAX_ALWAYS_COMPILE", "0") not in ("", "0"):
             self.program = None
 
-    def _trace(self, leaves: Sequence[Array]) -> Any:
+    def is_stale(self) -> bool:
+        return [version(each) for each in self.families] != self.versions
+
+    def _trace(self, leaves: Sequence[Array]) -> jax.stages.Traced:
         if self.traced is None:
             with doing("tracing the model"), collector_paused():
                 self.traced = self.jitted.trace(*leaves)
@@ -184,17 +199,17 @@ class _Shaped:
                 with doing("compiling"), collector_paused():
                     lowered = self._trace(leaves).lower()
                 if name is None and "callback" not in (text := lowered.as_text()):
-                    self.executable = _loaded(name := identity(text))
+                    self.executable = _loaded(name := identity(text, constants_digest(self.traced.jaxpr)))
                 if self.executable is None:
                     self.pending = _in_background(_compile, lowered, name, _config.jax_enable_x64)
             self.program = self.traced = None
             return True
 
-    def __call__(self, leaves: Sequence[Array]) -> Any:
+    def __call__(self, leaves: Sequence[Array]) -> PyTree:
         while self.executable is None:
             if self.prepare(leaves):
                 with doing("compiling"):
-                    self.executable = self.executable or self.pending.result()  # type: ignore[union-attr]
+                    self.executable = self.executable or cast("Future[Any]", self.pending).result()
             elif program := self.program:
                 try:
                     return self.results.unflatten(program(leaves))
@@ -208,13 +223,15 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], static: tuple[Hashable, ...]) -> None:
         self.function, self.static = function, static
+        self.watched = [part for part in static if isinstance(part, Watched)]
         self._shapes: dict[Hashable, _Shaped] = {}
 
-        def traceable(*args: Any) -> Any:
+        def traceable(*args: PyTree) -> PyTree:
             # This runs only while tracing, which may be long after a user's model was fitted.
-            for part in static:
-                getattr(part, "check_unchanged", lambda: None)()
-            return function(*static, *args)
+            for part in self.watched:
+                part.check_unchanged()
+            with up_to_date():
+                return function(*static, *args)
 
         traceable.__name__ = getattr(function, "__name__", "kernel").lstrip("_")
         self.traceable, self.nested = traceable, jax.jit(traceable)
@@ -227,9 +244,11 @@ class Kernel:
         signature = (structure, _config.jax_enable_x64, *kinds)
         if (shaped := self._shapes.get(signature)) is None:
             shaped = self._shapes.setdefault(signature, _Shaped(self, structure, leaves, signature))
+        elif shaped.families and shaped.is_stale():
+            shaped = self._shapes[signature] = _Shaped(self, structure, leaves, signature)
         return shaped, leaves
 
-    def __call__(self, *args: Any) -> Any:
+    def __call__(self, *args: PyTree) -> PyTree:
         shaped, leaves = self._shaped(args)
         return shaped(leaves) if shaped else self.nested(*args)
 
@@ -240,11 +259,11 @@ class Kernel:
             return Readiness.IN_NUMPY
         return Readiness.COMPILED if shaped.executable else Readiness.COMPILING
 
-    def eval_shape(self, *args: Any) -> Any:
+    def eval_shape(self, *args: PyTree) -> PyTree:
         return self.nested.eval_shape(*args)
 
 
-def _kind(leaf: Array) -> Any:
+def _kind(leaf: Array) -> object:
     """What a trace depends on; None within another trace, which must see the arithmetic itself."""
     if isinstance(leaf, jax.core.Tracer):
         return None

@@ -27,7 +27,7 @@ def can_adjust(problem: Problem) -> bool:
     """A few counts, a factor or a single term say too little of how the data might have varied."""
     # The terms of a group with a random effect are not independent.
     return not problem.model.random and all(
-        issubclass(site.distribution, CountedRows) or (not site.discrete and site.size > 1)
+        site.has_scores and (issubclass(site.distribution, CountedRows) or (not site.discrete and site.size > 1))
         for site in problem.observations
     )
 
@@ -69,6 +69,8 @@ def _phi(problem: Problem, inputs: Inputs, points: Array) -> Array:
 
 def adjustment(tops: Maxima, which: Array, ridge: Ridge, root: Array) -> Array:
     """r* - r, outwards from the estimate, at points of the sets `which`. NaN where it has no meaning, as at a wall."""
+    if not all(site.has_scores for site in tops.problem.observations):
+        return np.full(len(root), np.nan)
     size = len(tops.z)
     at_top, bordered = np.zeros((len(root), size, size)), np.zeros((len(root), size + 1, size + 1))
     for member, span in tops.members:

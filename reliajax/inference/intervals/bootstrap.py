@@ -125,7 +125,7 @@ class _Calibration:
             _checked(self.tallies[-1])
             self.roots[:, element] = _quantiles(roots, self.tails)
 
-    def at_bounds(self, elements: Array) -> Array:
+    def at_bounds(self, elements: Array) -> Bounds:
         """Simulate at each bound of these elements, and again if that moves it far. Gives the bounds of all."""
         bounds, moving, centre = self._bounds(), elements[self.element], self.target.centre[self.element]
         for _ in range(_PASSES):
@@ -141,13 +141,13 @@ class _Calibration:
                 if len(roots) * tail >= _LEAST_BEYOND:
                     self.roots.flat[at] = _quantiles(roots, np.array([tail if share < 0.5 else 1 - tail]))[0]
             bounds, moving = self._bounds(), (abs(self.roots - before) > _STILL).ravel()
-        return bounds.psi.reshape(self.roots.shape)
+        return bounds
 
 
 def calibrated_bounds(
     maximum: Maximum, target: Target, draw: Callable[[Array], Replicates], tails: Array
-) -> tuple[Array, Tally]:
-    """Profile bounds at simulated quantiles of the signed root, laid out as `percentile_bounds`.
+) -> tuple[Bounds, Tally]:
+    """Profile bounds at simulated quantiles of the signed root: every element's for one tail, and then for the next.
 
     One simulation at the estimate serves both bounds, unless the root's law changes on the way to them. It does
     near a wall, for a quantity that is not pivotal, and where failures are so few that some data sets have no maximum.
@@ -161,10 +161,10 @@ def calibrated_bounds(
     steady &= lost.failed <= _SELDOM * lost.drawn
     calibration = _Calibration(maximum, target, draw, tails)
     calibration.at_estimate(steady)
-    psi = calibration.at_bounds(wanted & ~steady)
+    bounds = calibration.at_bounds(wanted & ~steady)
     worst = max(calibration.tallies, key=lambda tally: (tally.failed, tally.drawn), default=Tally())
     # Data sets drawn at a far bound may well lack failures, so those at the estimate are counted if they could serve.
     if (wanted & ~walled).any() and (lost.failed > _SELDOM * lost.drawn or worst.failed > MANY_LOST * worst.drawn):
-        return psi, _checked(Tally.of(draw(maximum.z).fits.found))
+        return bounds, _checked(Tally.of(draw(maximum.z).fits.found))
     worst.warn_if_many(_ROUGH)
-    return psi, worst
+    return bounds, worst

@@ -9,6 +9,7 @@ from reliajax.cautions import Caution, warn
 from . import bootstrap
 from .adjustment import can_adjust
 from .profile import profile_bounds
+from .ranges import edges_reached
 from .request import Answer, Request, Tally
 from .ridge import standard_errors
 from .targets import Target
@@ -31,7 +32,7 @@ def answer(
 
     `simulator()` is what draws data sets, and `draw(z)` gives data sets simulated at z, with their fits.
     """
-    tails, elements, tally = request.tails, len(target.centre), Tally()
+    tails, elements, tally, z = request.tails, len(target.centre), Tally(), None
     with np.errstate(all="ignore"):
         if request.method == "wald":
             se = np.where(np.isinf(target.centre), np.inf, standard_errors(maximum, target))
@@ -42,14 +43,14 @@ def answer(
             adjusted = request.method == "r*" and can_adjust(maximum.problem)
             request = request._replace(method="r*" if adjusted else "profile")
             element, roots = np.tile(np.arange(elements), len(tails)), np.repeat(ndtri(tails), elements)
-            psi = profile_bounds(maximum, target, element, roots, adjusted=adjusted).psi.reshape(len(tails), elements)
+            psi, z = profile_bounds(maximum, target, element, roots, adjusted=adjusted)
             detail = "likelihood ratio, with the other parameters refitted" + " and the root corrected" * adjusted
         else:
             if request.method == "bootstrap":
                 psi, tally = bootstrap.percentile_bounds(target, draw(maximum.z), tails)
                 detail = "bias-corrected percentiles"
             else:
-                psi, tally = bootstrap.calibrated_bounds(maximum, target, draw, tails)
+                (psi, z), tally = bootstrap.calibrated_bounds(maximum, target, draw, tails)
                 detail = "likelihood ratio, with its quantiles"
             if tally.drawn:
                 detail += (
@@ -59,7 +60,9 @@ def answer(
             else:
                 request = request._replace(method="profile")
                 detail = "likelihood ratio, as there is no finite value to simulate"
-        lower, upper = request.ends(psi)
+        if z is not None:
+            detail += edges_reached(maximum.columns, z, np.tile(target.owner, len(tails)))
+        lower, upper = request.ends(psi.reshape(len(tails), elements))
         if np.any(target.unresolved):
             warn(_NO_SLOPE)
             lower, upper = np.where(target.unresolved, -np.inf, lower), np.where(target.unresolved, np.inf, upper)

@@ -1,5 +1,6 @@
 """New data from a user's model, by sampling each observed site, if its sampler agrees with its likelihood."""
 
+import functools
 from typing import Any
 
 import jax
@@ -53,13 +54,14 @@ def _scores(problem: Problem, inputs: Inputs, z: Array, directions: Array, seeds
         new = inputs._replace(observed=_drawn(problem, inputs, z, seed))
 
         def given_effects(z: Array) -> Array:
-            return log_likelihood(problem.trace(z, new))
+            return problem.smooth(lambda z: log_likelihood(problem.trace(z, new)), z)
 
         def along(step: Array) -> tuple[Array, Array]:
             return jax.jvp(lambda z: jax.jvp(given_effects, (z,), (step,))[1], (z,), (step,))
 
         return jnp.append(
-            jnp.concatenate(jax.vmap(along)(directions)), jax.jvp(ends, (z,), (directions.sum(axis=0),))[1]
+            jnp.concatenate(jax.vmap(along)(directions)),
+            jax.jvp(functools.partial(problem.smooth, ends), (z,), (directions.sum(axis=0),))[1],
         )
 
     return jax.vmap(of_one)(seeds)
@@ -82,9 +84,10 @@ class SiteSimulator(Simulator):
                 )
         self.problem, self.inputs, self.data = problem, inputs, data
         self.discrete = any(site.discrete for site in problem.observations)
+        is_quick = not (problem.by_differences or problem.is_marginal)
         # A range that follows the data would differ from one replicate to the next.
-        steady = all(site.is_plain or site.kind == "other" for site in problem.sites)
-        self.suits_auto = self._check_agreement(z) and steady and not self.discrete
+        steady = all(site.has_fixed_range or site.kind == "other" for site in problem.sites)
+        self.suits_auto = self._check_agreement(z) and steady and not self.discrete and is_quick
 
     def _check_agreement(self, z: Array) -> bool:
         """Refuse a sampler whose draws are not those of the likelihood. Gives whether that could be tested.
@@ -100,7 +103,8 @@ class SiteSimulator(Simulator):
             np.eye(problem.size) if problem.size <= _DIRECTIONS else rng.normal(size=(_DIRECTIONS, problem.size)) ** 2
         )
         cells = len(directions) * sum(site.size for site in problem.observations)
-        seeds = rng.integers(2**62, size=int(np.clip(_MOST_CELLS // cells, _FEWEST_TRIALS, _TRIALS)))
+        most = _TRIALS // 8 if problem.by_differences else _TRIALS
+        seeds = rng.integers(2**62, size=int(np.clip(_MOST_CELLS // cells, _FEWEST_TRIALS, most)))
         kernel, block = compiled(_scores, problem), 64 if cells < 100_000 else 1
         try:
             *rows, moving = in_blocks(lambda at: kernel(self.inputs, z, directions, seeds[at]), len(seeds), block)
@@ -131,7 +135,7 @@ class SiteSimulator(Simulator):
 
     def __str__(self) -> str:
         names = ", ".join(site.name for site in self.problem.observations)
-        names = ", ".join([*self.problem.model.random, names])
+        names = ", ".join([*self.problem.model.random, *self.problem.model.latent, names])
         return f"new values of {names}, with the rest of the data as observed"
 
     def values(self, z: Array, total: int, rng: np.random.Generator) -> dict[str, Array]:

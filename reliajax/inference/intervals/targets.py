@@ -5,6 +5,7 @@ quantity equals psi and rises with the quantity. A gap serves where a formula do
 of a population that may never get that far still has one.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +18,8 @@ import numpy as np
 from reliajax.arrays import Array, PyTree
 from reliajax.inference.compiled import Fingerprinted, compiled, snapshot
 from reliajax.inference.likelihood.coordinates import Site
-from reliajax.inference.likelihood.problem import Inputs, Problem, joined
+from reliajax.inference.likelihood.differences import differenced
+from reliajax.inference.likelihood.problem import Inputs, Problem, derivatives_of, joined
 from reliajax.inference.likelihood.surface import in_blocks, unpack
 from reliajax.inference.solver.maxima import Maxima
 from reliajax.inference.solver.maximum import Maximum
@@ -143,7 +145,14 @@ def _gap_at(quantity: Quantity, problem: Problem, inputs: Inputs, point: Array) 
             value, slopes = jax.value_and_grad(quantity.gap, (1, 4))(*given)
         return slopes[0], (value, *slopes)
 
-    hessian, (value, slope, drift) = jax.jacfwd(gradient, has_aux=True)(z)
+    def of_both(both: Array) -> Array:
+        return quantity.gap(problem, both[:-1], inputs, argument, both[-1])
+
+    try:
+        hessian, (value, slope, drift) = jax.jacfwd(gradient, has_aux=True)(z)
+    except (NotImplementedError, TypeError, ValueError):  # the model or the function lacks a derivative
+        value, slope, bend = derivatives_of(functools.partial(differenced, of_both))(jnp.append(z, point[-1]))
+        return joined((value, slope[:-1], -bend[:-1, :-1], slope[-1]))
     return joined((value, slope, hessian, drift))
 
 

@@ -20,6 +20,7 @@ Kind = Literal["real", "above", "below", "interval", "other"]
 
 # A closed lower edge is a wall this far down the log scale.
 FLOOR = -200.0
+SINGULAR = 1e-12
 
 
 class Box(NamedTuple):
@@ -28,8 +29,10 @@ class Box(NamedTuple):
     lower: Array
     upper: Array
     logarithmic: Array
-    # The height that a step may lose if it flattens the slope, where height and slope come from a quadrature.
+    # The height that a step may lose if it flattens the slope, where height and slope do not quite agree.
     slack: Array = np.zeros(1)
+    # A pivot of the information's correlation form below this is no curvature at all.
+    singular: Array = np.array([SINGULAR])
 
 
 def elementwise(support: constraints.Constraint) -> constraints.Constraint:
@@ -78,6 +81,7 @@ class Site:
     closed_above: bool
     rule: Any = field(default=None, compare=False)  # a support such as the simplex, which edges cannot state
     is_spread: bool = False  # of random effects
+    is_sheared: bool = False  # whether other coordinates move it too, as a far covariate's slope moves the intercept
 
     @classmethod
     def of(cls, name: str, support: Any, shape: tuple[int, ...]) -> "Site":
@@ -101,9 +105,14 @@ class Site:
         return math.prod(self.free_shape)
 
     @property
-    def is_plain(self) -> bool:
-        """Whether each value follows from its own coordinate alone, without running the model."""
+    def has_fixed_range(self) -> bool:
+        """Whether its values follow from the coordinates without running the model."""
         return self.kind != "other" and self.low is not None and self.high is not None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each value follows from its own coordinate alone."""
+        return self.has_fixed_range and not self.is_sheared
 
     @property
     def labels(self) -> list[str]:

@@ -14,21 +14,16 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-import numpyro.distributions as dist
 
 from reliajax.arrays import Array
 from reliajax.errors import FitError
 from reliajax.tables.names import listed
 from . import quadrature
-from .coordinates import Box
+from .coordinates import Box, Site
 from .problem import Problem, joined
 from .scores import Effect
-from .tracing import Inputs, Message, log_terms, run
+from .tracing import Inputs, Message, parted_terms, run
 
-NOT_BY_GROUP = (
-    "Effects can be integrated out only if they are independent from group to group, with up to three to a group, "
-    "and not nested or crossed. Use rj.posterior, which draws them all. If they are plain parameters, pass random=()."
-)
 # From so many rows, the first rule to be tried is the roughest.
 _MANY_ROWS = 20_000
 _SLACK = 0.5
@@ -39,11 +34,10 @@ _EXACT = 3
 _GRIDS = {1: (8.0, 161), 2: (6.5, 53), 3: (5.5, 23)}
 
 
-def _parted(site: Message) -> dist.Distribution:
-    law = site["fn"]
-    while isinstance(law, dist.Independent) and np.ndim(site["scale"]) == 0:
-        law = law.base_dist
-    return law
+def group_count(effects: list[Site]) -> int:
+    """The length of the axis that these sites share; or 0 if there is none, or it leaves too many to a group."""
+    groups = max((size for size in effects[0].shape if all(size in site.shape for site in effects)), default=0)
+    return groups if groups and sum(site.size for site in effects) // groups in quadrature.RULES else 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +48,7 @@ class Marginal(Problem):
     nodes: int
     nodes_move: bool = False  # with the peaks, under differentiation; that is slower
 
+    is_marginal = True
     __hash__ = Problem.__hash__
 
     @classmethod
@@ -61,16 +56,14 @@ class Marginal(Problem):
         """From the problem in which the effects are parameters."""
         model = joint.model
         random = [site for site in joint.parameters if site.name in model.random]
-        sizes = [size for size in random[0].shape if all(size in site.shape for site in random)]
-        width = sum(site.size for site in random) // max(sizes, default=1)
-        if not sizes or width not in quadrature.RULES:
-            shapes = listed(f"{site.name} of shape {site.shape}" for site in random)
-            raise FitError(f"The random effects are {shapes}. {NOT_BY_GROUP}")
+        if not (groups := group_count(random)):
+            raise FitError(f"A group can have up to three random effects, and {listed(model.random)} are more.")
+        width = sum(site.size for site in random) // groups
         shared = tuple(
             site.as_spread() if site.name in model.spreads else site for site in joint.parameters if site not in random
         )
         named = tuple(each for each in joint.deterministics if each[0] not in model.by_group)
-        effects = tuple(Effect.of(site, max(sizes)) for site in random)
+        effects = tuple(Effect.of(site, groups) for site in random)
         nodes = quadrature.RULES[width][0 if rows >= _MANY_ROWS else 1 if model.has_full_groups else 2]
         nodes = _EXACT if model.has_normal_scores else nodes
         return cls(model, shared, joint.fixed, joint.observations, named, effects=effects, nodes=nodes)
@@ -133,11 +126,10 @@ class Marginal(Problem):
         """Every term of the log-likelihood at these scores, and the log density of each group's scores."""
         sites, density = self.given(z, inputs, scores)
         # The terms of one event may belong to several groups.
-        sites = {name: site | {"fn": _parted(site)} for name, site in sites.items()}
-        return joined(log_terms(sites, inputs.keep)), density
+        return joined(parted_terms(sites, inputs.keep)), density
 
-    def traced_owners(self, function: Callable[[Array], Array]) -> tuple[Array, Array]:
-        """The group on whose scores each value of `function` depends, and whether each depends on at most one.
+    def traced_owners(self, function: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
+        """The group on whose scores each value depends, whether all depend on one at most, and which depend on any.
 
         Moving every group's scores in proportion to its number moves a value in the same proportion.
         """
@@ -150,14 +142,14 @@ class Marginal(Problem):
         ratios = slopes[1] / slopes[0]
         known = jnp.isfinite(ratios) & (jnp.abs(slopes[0]) > 1e-280) & (jnp.abs(slopes[0]) < 1e280)
         owners = jnp.round(jnp.where(known, ratios, 0.0).max(axis=0))
-        return owners.astype(int), (~known | (jnp.abs(ratios - owners) < 1e-4)).all()
+        return owners.astype(int), (~known | (jnp.abs(ratios - owners) < 1e-4)).all(), known.any(axis=0)
 
     def _integrand(self, z: Array, inputs: Inputs) -> tuple[quadrature.Height, quadrature.Peaks, int, Array]:
         """Each group's log joint density, its peak, the number of terms, and whether the groups are independent."""
         still = jax.lax.stop_gradient((z, inputs))
         owners, independent = self.model.owners(inputs.data), True
         if owners is None:
-            owners, independent = self.traced_owners(lambda scores: self.terms(*still, scores)[0])
+            owners, independent, _ = self.traced_owners(lambda scores: self.terms(*still, scores)[0])
 
         def height(z: Array, inputs: Inputs, scores: Array) -> Array:
             terms, density = self.terms(z, inputs, scores)
@@ -172,6 +164,17 @@ class Marginal(Problem):
         height, peaks, terms, independent = self._integrand(z, inputs)
         peaks = quadrature.following(height, peaks) if self.nodes_move else peaks
         return jnp.where(independent, quadrature.log_integrals(height, peaks, self.nodes, terms).sum(), jnp.nan)
+
+    def pointwise(self, z: Array, inputs: Inputs) -> Array:
+        """Each group's log-likelihood. In a user's model, then each term that is of no group, with 0 for the others."""
+        height, peaks, total, _ = self._integrand(z, inputs)
+        groups = quadrature.log_integrals(height, peaks, self.nodes, total)
+        if self.model.owners(inputs.data) is not None:
+            return groups
+        # A spread of 0 would hide them.
+        owned = self.traced_owners(lambda scores: self.terms(jnp.maximum(z, self.box.lower + 1), inputs, scores)[0])[2]
+        loose = jnp.where(owned, 0.0, self.terms(z, inputs, peaks.centre)[0])
+        return jnp.append(groups.at[0].add(-loose.sum()), loose)
 
     def narrowest(self, z: Array, inputs: Inputs) -> Array:
         """The least width of any group's scores, given its data."""

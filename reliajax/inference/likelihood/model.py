@@ -1,12 +1,13 @@
 """What the library asks of a model, beyond being a NumPyro function of the data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, PyTree
 from reliajax.cautions import Caution
 from reliajax.tables.options import DEFAULTS, ReadOptions
 from .coordinates import Site
+from .shear import Lean
 
 Params = dict[str, Array]
 
@@ -33,20 +34,23 @@ class Model:
     # With random effects: whether every group has as many rows, and whether it gives a new group's life itself.
     has_full_groups = False
     averages_new_groups = False
-    # What binding it to the data showed that a user should know. Each was given as a warning.
+    # What binding it to the data showed that a user should know. Those that cast doubt were given as warnings.
     cautions: tuple[Caution, ...] = ()
     # Once it is bound: the sites that are random effects, the parameters at whose 0 they vanish, and the
     # deterministic sites that depend on them.
     random: Any = ()
     spreads: Any = ()
     by_group: Any = ()
+    # The latent sites that are integrated out all at once, and those that are left out as nothing depends on them.
+    latent: tuple[str, ...] = ()
+    dropped: tuple[str, ...] = ()
     # Its questions, and what it adds to a fit: subclasses of `Result`, the most particular first.
     results: ClassVar[tuple[type, ...]] = ()
 
     def __call__(self, data: Any) -> None:
         raise NotImplementedError
 
-    def read(self, data: Any, options: ReadOptions = DEFAULTS) -> Any:
+    def read(self, data: Any, options: ReadOptions = DEFAULTS) -> PyTree:
         """The model's own kind of data, from that kind, a frame or a path."""
         raise NotImplementedError
 
@@ -84,6 +88,10 @@ class Model:
         """With random effects, how many coefficients only the differences between groups can show."""
         return 1
 
+    def naming(self, names: Iterable[str]) -> "Model":
+        """The model in which these parameters exist, if it has several ways to name them."""
+        return self
+
     def with_random(self, names: Any) -> "Model":
         """The model with `random=` as the user gave it."""
         if names is not None and len(names):
@@ -120,6 +128,16 @@ class Model:
         return []
 
     @property
+    def leans(self) -> tuple[Lean, ...]:
+        """Once it is bound, how to measure the coefficients of any covariates that lie far from 0."""
+        return tuple(lean for each in self.predictors for lean in each.leans)
+
+    @property
+    def integrated(self) -> tuple[str, ...]:
+        """Once it is bound, the sites that are no parameters. As random=, they give the same model again."""
+        return (*self.random, *self.latent, *self.dropped)
+
+    @property
     def explains(self) -> tuple[str, ...]:
         """The other columns that its likelihood is of, such as each failure's mode."""
         return ()
@@ -137,7 +155,7 @@ class Model:
         """Whether the log-likelihood of such data is concave in some coordinates, so that a profile has no rival."""
         return False
 
-    def check_unchanged(self) -> None:
+    def check_as_bound(self) -> None:
         """Raise if the model no longer computes what it did when it was bound."""
 
     def ordered(self, sites: list[Site]) -> list[Site]:

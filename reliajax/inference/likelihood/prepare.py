@@ -6,17 +6,26 @@ from collections.abc import Mapping
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
-from reliajax.arrays import Array
-from reliajax.inference.compiled import stored
+from reliajax.arrays import Array, PyTree
+from reliajax.distributions import Family
+from reliajax.errors import FitError
+from reliajax.inference.compiled import own_families, primitives_in, stored, version
+from reliajax.inference.compiled.operations import SMOOTH
 from reliajax.inference.likelihood.discovery import discover
 from reliajax.tables.arrays import is_traced
 from reliajax.tables.rows import Rows
 from .coordinates import Site
+from .differences import has_curvature
 from .marginal import Marginal
 from .model import Model
 from .problem import Inputs, Problem
+from .states import WithStates
+from .tracing import log_density, run
+
+_OWN_MODEL = "Write it as a NumPyro function that ends with rj.observe, and use rj.posterior, which draws the effects."
 
 
 def padded_size(rows: int, smallest: int = 64) -> int:
@@ -47,14 +56,51 @@ def padded(data: Rows, size: int) -> Rows:
 
 
 @functools.lru_cache(maxsize=256)
-def _problem(model: Model, structure: Any, arrays: tuple[Any, ...], fixed: frozenset[str]) -> Problem:
+def _families(model: Model) -> tuple[type[Family], ...]:
+    return own_families(model) if model.row_wise else ()
+
+
+def _lacks_curvature(problem: Problem, example: PyTree) -> bool:
+    """In any of its sites. Differentiating takes time, so that is tried only if the model has something unusual."""
+
+    def total(z: Array, data: PyTree) -> Array:
+        sites = run(problem.model, Inputs(data, {}), problem.supplier(z), kinds=("sample", "deterministic")).values()
+        return sum(jnp.sum(log_density(each) if each["type"] == "sample" else 1.0 * each["value"]) for each in sites)
+
+    z, found = np.zeros(problem.size), []
+    if not len(z) or primitives_in(jax.make_jaxpr(total)(z, example)) <= SMOOTH:
+        return False
+    jax.eval_shape(lambda data: found.append(has_curvature(lambda z: total(z, data), z)), example)
+    return not found[0]
+
+
+def _with_shear(problem: Problem) -> Problem:
+    if problem.basis is None:
+        return problem
+    is_moved = np.count_nonzero(problem.basis, axis=1) > 1
+    moved = {site.name for site in problem.sites if is_moved[problem.spans[site.name]].any()}
+    parameters = tuple(dataclasses.replace(site, is_sheared=site.name in moved) for site in problem.parameters)
+    return dataclasses.replace(problem, parameters=parameters)
+
+
+@functools.lru_cache(maxsize=256)
+def _problem(
+    model: Model, structure: Any, arrays: tuple[Any, ...], fixed: frozenset[str], versions: tuple[bytes, ...]
+) -> Problem:
     example = structure.unflatten([jax.ShapeDtypeStruct(*array) for array in arrays])
     problem = stored(lambda: discover(model, example)[0], discover, model, structure, arrays)
     problem = dataclasses.replace(problem, model=model)
+    if held := fixed & set(model.integrated):
+        raise ValueError(f"{min(held)} holds random effects, which cannot be fixed. To hold them, pass random=().")
+    if (versions or not model.row_wise) and _lacks_curvature(problem, example):
+        if model.random:
+            raise FitError(f"{model.name} lacks the second derivatives that random effects need. {_OWN_MODEL}")
+        observations = tuple(dataclasses.replace(each, has_scores=False) for each in problem.observations)
+        problem = dataclasses.replace(problem, observations=observations, by_differences=True)
     if model.random:
-        if held := fixed & set(model.random):
-            raise ValueError(f"{min(held)} holds random effects, which cannot be fixed. To hold them, pass random=().")
         problem = Marginal.of(problem, sum(site.size for site in problem.observations))
+    elif model.latent:
+        problem = WithStates.of(problem)
     names = [site.name for site in problem.parameters]
     if unknown := sorted(fixed - set(names)):
         if (whole := unknown[0].partition("[")[0]) in names:
@@ -67,12 +113,12 @@ def _problem(model: Model, structure: Any, arrays: tuple[Any, ...], fixed: froze
     if model.row_wise:
         observations = tuple(dataclasses.replace(each, size=0) for each in problem.observations)
         problem = dataclasses.replace(problem, observations=observations)
-    return dataclasses.replace(problem, fixed=fixed)
+    return _with_shear(dataclasses.replace(problem, fixed=fixed, versions=versions))
 
 
 def _checked(site: Site, value: Any, role: str) -> Array:
     if is_traced(value):
-        return jax.numpy.broadcast_to(value, site.shape).astype(float)
+        return jnp.broadcast_to(value, site.shape).astype(float)
     try:
         numbers = np.broadcast_to(np.asarray(value, dtype=float), site.shape).copy()
     except (TypeError, ValueError):
@@ -90,7 +136,8 @@ def prepare(
     """The problem of fitting a bound model to one data set, with the fixed values and any start checked."""
     fixed = dict(fixed or {})
     leaves, structure = jax.tree.flatten(data)
-    problem = _problem(model, structure, tuple((leaf.shape, leaf.dtype) for leaf in leaves), frozenset(fixed))
+    arrays, versions = tuple((leaf.shape, leaf.dtype) for leaf in leaves), tuple(map(version, _families(model)))
+    problem = _problem(model, structure, arrays, frozenset(fixed), versions)
     fixed |= {site.name: _checked(site, fixed[site.name], "fixed") for site in problem.parameters if site.name in fixed}
     if start is None:
         return problem, Inputs(data, fixed)

@@ -28,7 +28,7 @@ def _moment(prior: Any, name: str) -> Array:
         return jnp.nan
 
 
-def _frame(prior: Any) -> tuple[Any, Array, Array]:
+def frame_of(prior: Any) -> tuple[Any, Array, Array]:
     """The map from the whole line to the prior's range, and about where and how wide the prior is on that line."""
     transform = biject_to(elementwise(prior.support))
     centre = transform.inv(jnp.asarray(_moment(prior, "mean"), dtype=float))
@@ -68,25 +68,35 @@ class Effect:
     def value(self, msg: Message, scores: Array) -> tuple[Array, Array]:
         """The effects, and the log density of each group's scores. One row of scores serves every group."""
         prior, scores = unwrapped(msg["fn"]), self._as_site(scores, site_shape(msg))
+        weight = 1.0 if msg["scale"] is None else jnp.asarray(msg["scale"])[(..., *[None] * msg["fn"].event_dim)]
         if type(prior) not in _NORMAL:
-            transform, centre, width = _frame(prior)
+            transform, centre, width = frame_of(prior)
             value = transform(free := centre + width * scores)
-            density = prior.log_prob(value) + transform.log_abs_det_jacobian(free, value) + jnp.log(width)
+            density = weight * prior.log_prob(value) + transform.log_abs_det_jacobian(free, value) + jnp.log(width)
             return value, self.by_group(density).sum(axis=1)
-        if isinstance(prior, dist.MultivariateNormal):
-            value = prior.loc + (prior.scale_tril * scores[..., None, :]).sum(axis=-1)
-        else:
-            value = prior.loc + prior.scale * scores
-        density = -self.by_group(scores**2 + np.log(2 * np.pi)).sum(axis=1) / 2
-        return jnp.exp(value) if isinstance(prior, dist.LogNormal) else value, density
+        is_joint, is_log = isinstance(prior, dist.MultivariateNormal), isinstance(prior, dist.LogNormal)
+        value = prior.loc + (
+            (prior.scale_tril * scores[..., None, :]).sum(axis=-1) if is_joint else prior.scale * scores
+        )
+        density = -(scores**2 + np.log(2 * np.pi)) / 2
+        if msg["scale"] is not None:
+            # A weight is a power of the density of the effects, and not of the stretch from scores to them.
+            stretch = jnp.log(jnp.diagonal(prior.scale_tril, axis1=-2, axis2=-1) if is_joint else prior.scale)
+            density = weight * density + (1 - weight) * (stretch + value if is_log else stretch)
+        return jnp.exp(value) if is_log else value, self.by_group(density).sum(axis=1)
 
     def drawn(self, msg: Message, key: Array) -> Array:
         """The scores of new groups."""
         prior, shape = unwrapped(msg["fn"]), site_shape(msg)
         if type(prior) in _NORMAL:
             return self.by_group(jax.random.normal(key, shape))
-        transform, centre, width = _frame(prior)
-        return self.by_group((transform.inv(prior.expand(shape).sample(key)) - centre) / width)
+        return self.by_group(standardised(prior, prior.expand(shape).sample(key)))
+
+
+def standardised(prior: dist.Distribution, value: Array) -> Array:
+    """How far out each value lies in its prior, in about the prior's width."""
+    transform, centre, width = frame_of(unwrapped(prior))
+    return (transform.inv(value) - centre) / width
 
 
 def can_be_scored(prior: Any) -> bool:

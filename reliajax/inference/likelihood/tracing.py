@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 import numpyro.distributions as dist
 from numpyro import handlers
 
@@ -58,7 +59,7 @@ class CountedRows(dist.Distribution):
 
 class _Supply(handlers.Messenger):
     def __init__(self, parameter: Callable[[Message], Array], observation: Callable[[Message], Array]) -> None:
-        self.parameter, self.observation, self.inner = parameter, observation, set[str]()
+        self.parameter, self.observation, self.inner = parameter, observation, dict[str, bool]()
         super().__init__()
 
     def process_message(self, msg: Message) -> None:
@@ -73,13 +74,14 @@ class _Supply(handlers.Messenger):
             msg["value"] = self.observation(msg)
         # The sites of a scan come by again when it ends, with all their steps stacked.
         elif msg["type"] == "sample" and (msg["value"] is None or msg["name"] in self.inner):
+            msg["is_scanned"] = self.inner.get(msg["name"], False)
             msg["value"] = self.parameter(msg)
 
     def _within(self, flow: Message, msg: Message) -> Array:
         """For a parameter inside `cond` its value, and inside `scan` those of all the steps, in their order."""
         if msg["type"] != "sample" or msg["value"] is not None:
             return None
-        self.inner.add(msg["name"])
+        self.inner[msg["name"]] = "history" in flow["kwargs"]
         if "history" not in flow["kwargs"]:
             return self.parameter(msg)
         _, _, steps, length, reverse = flow["args"]
@@ -116,9 +118,17 @@ def unwrapped(prior: dist.Distribution) -> dist.Distribution:
     return prior
 
 
+def layers(law: dist.Distribution) -> list[dist.Distribution]:
+    """A distribution, and each within it that it only expands, regroups or masks."""
+    found = [law]
+    while isinstance(found[-1], dist.ExpandedDistribution | dist.Independent | dist.MaskedDistribution):
+        found.append(found[-1].base_dist)
+    return found
+
+
 def prior_centre(prior: Any) -> Array:
     """A prior's median or else its mean, or NaN."""
-    prior = unwrapped(prior)
+    prior = layers(prior)[-1]
     for centre in (lambda: prior.guessed, lambda: prior.icdf(0.5), lambda: prior.mean):
         try:
             return centre()
@@ -131,16 +141,32 @@ def site_shape(msg: Message) -> tuple[int, ...]:
     return tuple(msg["fn"].shape(msg["kwargs"].get("sample_shape", ())))
 
 
+def log_density(site: Message) -> Array:
+    """The terms of a site's log density, with its weights."""
+    terms = site["fn"].log_prob(site["value"])
+    return jnp.asarray(terms if site["scale"] is None else terms * site["scale"])
+
+
 def log_terms(sites: dict[str, Message], keep: Array = None) -> Iterator[Array]:
     """The terms of the log-likelihood, an array for each observed site."""
     for site in sites.values():
         if site.get("is_observed"):
-            terms = site["fn"].log_prob(site["value"])
-            if site["scale"] is not None:
-                terms = terms * site["scale"]
+            terms = log_density(site)
             if keep is not None and jnp.shape(terms)[:1] == keep.shape:
                 terms = jnp.where(keep.reshape(keep.shape + (1,) * (terms.ndim - 1)), terms, 0.0)
             yield terms
+
+
+def parted_terms(sites: dict[str, Message], keep: Array = None) -> Iterator[Array]:
+    """The same, with a term for each value of an event that is only independent values."""
+
+    def parted(site: Message) -> dist.Distribution:
+        law = site["fn"]
+        while isinstance(law, dist.Independent) and np.ndim(site["scale"]) == 0:
+            law = law.base_dist
+        return law
+
+    return log_terms({name: site | {"fn": parted(site)} for name, site in sites.items()}, keep)
 
 
 def log_likelihood(sites: dict[str, Message], keep: Array = None) -> Array:

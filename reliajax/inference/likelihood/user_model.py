@@ -6,12 +6,14 @@ import inspect
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import jax
 import numpy as np
+import numpyro.distributions as dist
+from numpyro import handlers
 
-from reliajax.arrays import PyTree
+from reliajax.arrays import Array, PyTree
 from reliajax.cautions import Caution, warn
 from reliajax.errors import DataError, FitError
 from reliajax.inference.compiled import fingerprint, snapshot
@@ -20,12 +22,21 @@ from reliajax.tables.arrays import is_traced
 from reliajax.tables.names import listed
 from reliajax.tables.options import DEFAULTS, ReadOptions
 from reliajax.tables.rows import Rows
-from . import hierarchy
+from .latent import MAXIMISED, MAY_BE_EFFECTS, Sorter, Treatment
+from .marginal import Marginal
 from .mistakes import explained
 from .model import Model
 from .prepare import prepare
+from .probes import spreads_of
 from .problem import Problem
+from .shear import Lean, has_far_column
+from .tracing import Message, site_shape
 from .user_data import is_frame, plain, traceable
+
+_NO_SPREAD = (
+    "A spread that falls towards 0 is one that the data do not show. Take it out of the model, hold it with "
+    "fixed={...}, or use rj.posterior."
+)
 
 
 def _unread_fields(data: Rows, jaxpr: Any) -> Iterator[Caution]:
@@ -56,9 +67,14 @@ def _crossed_sites(problem: Problem) -> Iterator[Caution]:
             )
 
 
+def _within_handlers(function: Any) -> Callable[..., None]:
+    """The function itself, if handlers such as `reparam` wrap it."""
+    return _within_handlers(function.fn) if isinstance(function, handlers.Messenger) and function.fn else function
+
+
 def _takes_one_argument(function: Any) -> bool:
     try:
-        inspect.signature(function).bind(None)
+        inspect.signature(_within_handlers(function)).bind(None)
     except TypeError:
         return False
     except ValueError:
@@ -71,7 +87,7 @@ def _argument_names(function: Any, data: Any) -> tuple[str, ...] | None:
     if not (isinstance(data, Mapping) or is_frame(data)):
         return None
     try:
-        arguments = inspect.signature(function).parameters.values()
+        arguments = inspect.signature(_within_handlers(function)).parameters.values()
     except ValueError:
         return None
     given = list(data.columns if is_frame(data) else data)
@@ -95,6 +111,29 @@ def _argument_names(function: Any, data: Any) -> tuple[str, ...] | None:
     return tuple(names)
 
 
+def _unmasked(law: dist.Distribution) -> dist.Distribution:
+    if isinstance(law, dist.Independent):
+        return _unmasked(law.base_dist).to_event(law.reinterpreted_batch_ndims)
+    is_wrapped = isinstance(law, dist.ExpandedDistribution | dist.MaskedDistribution)
+    return _unmasked(law.base_dist).expand(law.batch_shape) if is_wrapped else law
+
+
+class _Edits(handlers.Messenger):
+    """Takes off the masks that a model can do without, and keeps from the engine the sites that it leaves out."""
+
+    def __init__(self, model: "UserModel") -> None:
+        self.model = model
+        super().__init__()
+
+    def process_message(self, msg: Message) -> None:
+        if msg["type"] == "sample" and msg["name"] in self.model.unmasked:
+            msg["fn"] = _unmasked(msg["fn"])
+        elif msg["type"] == "sample" and msg["name"] in self.model.dropped:
+            msg["value"], msg["stop"] = msg["fn"].support.feasible_like(np.zeros(site_shape(msg))), True
+        elif msg["type"] == "deterministic" and msg["name"] in self.model.hidden:
+            msg["stop"] = True
+
+
 @dataclass(frozen=True)
 class UserModel(Model):
     """A NumPyro function of the data. `reader` turns a table into one of the library's kinds of data."""
@@ -109,7 +148,7 @@ class UserModel(Model):
 
     # The arguments that it takes from a dict or a frame; None if it takes the data whole.
     by_name: tuple[str, ...] | None = None
-    cautions: tuple[Caution, ...] = field(default=(), compare=False)
+    cautions: tuple[Caution, ...] = ()
     # The function as it stood when it was bound, and the shapes of the data then.
     frozen: Any = field(default=None, compare=False)
     example: Any = field(default=None, compare=False)
@@ -117,6 +156,11 @@ class UserModel(Model):
     random: tuple[str, ...] = ()
     spreads: tuple[str, ...] = ()
     by_group: tuple[str, ...] = ()
+    latent: tuple[str, ...] = ()
+    dropped: tuple[str, ...] = ()
+    hidden: tuple[str, ...] = ()  # the deterministic sites that depend on either of those
+    unmasked: tuple[str, ...] = ()
+    own_leans: tuple[Lean, ...] = ()
 
     row_wise = False
 
@@ -128,14 +172,19 @@ class UserModel(Model):
             self.frozen or self.function,
             plain(data) if self.constant_data is None else self.constant_data[0],
         )
-        if self.by_name is None:
-            function(data)
-        else:
-            function(**{name: np.asarray(data[name]) if is_frame(data) else data[name] for name in self.by_name})
+        with _Edits(self):
+            if self.by_name is None:
+                function(data)
+            else:
+                function(**{name: np.asarray(data[name]) if is_frame(data) else data[name] for name in self.by_name})
+
+    @property
+    def leans(self) -> tuple[Lean, ...]:
+        return self.own_leans
 
     @property
     def name(self) -> str:
-        return getattr(self.function, "__name__", type(self.function).__name__)
+        return getattr(function := _within_handlers(self.function), "__name__", type(function).__name__)
 
     def read(self, data: Any, options: ReadOptions = DEFAULTS) -> PyTree:
         data = self._read(data, options)
@@ -192,8 +241,8 @@ class UserModel(Model):
             names = _argument_names(self.function, data)
             if names is None and not _takes_one_argument(self.function):
                 raise TypeError(
-                    f"{self.name} takes {inspect.signature(self.function)}. Give the data as a dict or a frame with "
-                    "those names, or write a model of one argument."
+                    f"{self.name} takes {inspect.signature(_within_handlers(self.function))}. Give the data as a dict "
+                    "or a frame with those names, or write a model of one argument."
                 )
             return self._traced(data, names)
         except Exception as error:
@@ -202,30 +251,37 @@ class UserModel(Model):
                     return self._traced(data, None)
             raise explained(error, self.name, data) from None
 
+    def _as_stated(self) -> "UserModel":
+        """With every site a parameter."""
+        return dataclasses.replace(self, **Treatment()._asdict(), spreads=(), own_leans=())
+
     def bind(self, data: Any) -> tuple["UserModel", PyTree]:
-        model, arrays, problem, jaxpr = self._traced_either_way(data)
-        random, by_group = hierarchy.random_sites(problem, arrays, self.named)
-        if random:
-            model = dataclasses.replace(model, random=random, by_group=by_group)
-            jaxpr = discover(model, arrays)[1]
-        if is_traced(*jaxpr.consts):
-            return dataclasses.replace(model, key=object()), arrays
+        model, arrays, problem, jaxpr = self._as_stated()._traced_either_way(data)
         cautions = (*(_unread_fields(arrays, jaxpr) if isinstance(arrays, Rows) else ()), *_crossed_sites(problem))
-        example = jax.tree.map(lambda leaf: jax.ShapeDtypeStruct(leaf.shape, leaf.dtype), arrays)
-        key = (fingerprint(jaxpr), problem.parameters, id(self.function))
-        model = dataclasses.replace(model, key=key, example=example)
-        if (
-            self.named != ()
-            and any(site.size > 1 for site in problem.sites)
-            and not is_traced(*jax.tree.leaves(arrays))
-        ):
-            posed: Any = prepare(model, arrays, None)
-            if random:
-                model = dataclasses.replace(model, spreads=hierarchy.spreads_of(*posed))
-            else:
-                cautions += tuple(hierarchy.unnamed_effects(*posed))
-        warn(*cautions)
-        return dataclasses.replace(model, cautions=cautions), arrays
+        if is_traced(*jaxpr.consts):
+            model = dataclasses.replace(model, key=object())
+        else:
+            example = jax.tree.map(lambda leaf: jax.ShapeDtypeStruct(leaf.shape, leaf.dtype), arrays)
+            key = (fingerprint(jaxpr), problem.parameters, id(self.function))
+            model = dataclasses.replace(model, key=key, example=example)
+        model = model._treated(arrays, [*jax.tree.leaves(arrays), *jaxpr.consts])
+        warn(*cautions, *(each for each in model.cautions if each.kind == MAXIMISED))
+        return dataclasses.replace(model, cautions=cautions + model.cautions), arrays
+
+    def _treated(self, arrays: PyTree, numbers: list[Array]) -> "UserModel":
+        """With its latent sites and its coordinates settled. `numbers` are all the arrays that it reads."""
+        sorter = Sorter(*prepare(self, arrays, None), self.named, can_run=not is_traced(*numbers))
+        is_far = sorter.probe and any(has_far_column(np.asarray(each)) for each in numbers)
+        for treatment in sorter.treatments():
+            model = dataclasses.replace(self, **treatment._asdict())
+            if sorter.probe and is_far:
+                model = dataclasses.replace(model, own_leans=sorter.probe.leans(model.integrated))
+            if not (model.random and sorter.probe):
+                return model
+            marginal, inputs = prepare(model, arrays, None)
+            if (spreads := spreads_of(cast(Marginal, marginal), inputs)) is not None:
+                return dataclasses.replace(model, spreads=spreads)
+        raise sorter.refusal()
 
     def with_random(self, names: Any) -> Model:
         if names is None:
@@ -236,12 +292,11 @@ class UserModel(Model):
         return dataclasses.replace(self, named=tuple(names))
 
     def advice(self, data: Any, fixed: dict[str, Any]) -> str:
-        return next(
-            (str(each) for each in self.cautions if each.kind == hierarchy.MAXIMISED), super().advice(data, fixed)
-        )
+        about_effects = (str(each) for each in self.cautions if each.kind in (MAXIMISED, MAY_BE_EFFECTS))
+        return next(about_effects, _NO_SPREAD if self.latent else super().advice(data, fixed))
 
-    def check_unchanged(self) -> None:
-        if self.example is not None and fingerprint(discover(self, self.example)[1]) != self.key[0]:
+    def check_as_bound(self) -> None:
+        if self.example is not None and fingerprint(discover(self._as_stated(), self.example)[1]) != self.key[0]:
             raise FitError(f"Something that {self.name} reads has changed since it was fitted. Fit it again.")
 
     def why_no_maximum(self, data: Any, fixed: dict[str, Any]) -> str | None:
@@ -250,4 +305,4 @@ class UserModel(Model):
         return None
 
     def result_classes(self, observed: tuple[type, ...], data: Any) -> tuple[type, ...]:
-        return self.classes_for(observed, data, bool(self.random))
+        return () if self.latent else self.classes_for(observed, data, bool(self.random))

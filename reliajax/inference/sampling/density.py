@@ -4,18 +4,21 @@ The solver's coordinates z end at p = 1, where a maximum may lie. A sampler need
 each parameter is mapped from the range of its prior instead.
 """
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from numpyro.distributions import biject_to, constraints
 from numpyro.distributions.transforms import Transform
 
 from reliajax.arrays import Array
 from reliajax.inference.likelihood.coordinates import Kind, Site
 from reliajax.inference.likelihood.problem import Inputs, Problem, joined
+from reliajax.inference.likelihood.shear import basis_of, sheared, unsheared
 from reliajax.inference.likelihood.tracing import Message, edges, log_likelihood, prior_centre, run, unwrapped
 from .guess import Guess
 
@@ -71,8 +74,17 @@ class Density:
 
     problem: Problem
     kinds: tuple[Kind, ...]  # of each free parameter's prior
-    key: Any = None  # what a user's model computes, priors and all
+    key: Any = None  # what any priors of the user's own classes compute
     prior_power: float = 1.0  # below 1, it flattens the priors of parameters that have no upper and lower end
+
+    def check_unchanged(self) -> None:
+        self.problem.check_unchanged()
+
+    @functools.cached_property
+    def _basis(self) -> Array | None:
+        """As the problem's, among the parameters whose priors leave them free to have any sign."""
+        problem, is_real = self.problem, np.repeat(self.kinds, [site.size for site in self.problem.sites]) == "real"
+        return basis_of(problem.model.leans, np.where(is_real, problem.coordinate_names, "").tolist())
 
     def _run(
         self, given: Given, choose: Callable[[Site, Kind, Any, Any, Any], Array]
@@ -92,7 +104,7 @@ class Density:
             if site.name not in given.stated:
                 log_prior *= 1.0 if msg["scale"] is None else msg["scale"]
             log_prior = jnp.sum(log_prior)
-            if site.name in given.stated and not site.is_plain:
+            if site.name in given.stated and not site.has_fixed_range:
                 log_prior = jnp.where(jnp.all(own(value)), log_prior, -jnp.inf)
             stretch = jnp.sum(transform.log_abs_det_jacobian(u, value))
             terms[site.name] = Term(prior, u, value, site.coordinates(value, own), log_prior, stretch, own)
@@ -104,13 +116,17 @@ class Density:
 
     def at(self, u: Array, given: Given) -> tuple[dict[str, Term], dict[str, Message]]:
         """The free parameters, and every site of the model."""
+        u = sheared(self._basis, u)
         return self._run(given, lambda site, *_: u[self.problem.spans[site.name]].reshape(site.free_shape))
 
     def __call__(self, u: Array, given: Given) -> Array:
         """The log density, up to a constant."""
+        return self.problem.smooth(lambda u: self._height(u, given), u)
+
+    def _height(self, u: Array, given: Given) -> Array:
         terms, sites = self.at(u, given)
-        if self.problem.model.random:
-            total = self.problem.loglik(joined(term.z for term in terms.values()), given.inputs)
+        if self.problem.is_marginal:
+            total = self.problem.loglik(self.problem.placed(term.z for term in terms.values()), given.inputs)
         else:
             total = log_likelihood(sites, given.inputs.keep)
         for kind, term in zip(self.kinds, terms.values(), strict=True):
@@ -122,7 +138,10 @@ class Density:
         terms, _ = self.at(u, given)
         guesses = {name: term for name, term in terms.items() if isinstance(unwrapped(term.prior), Guess)}
         trust = {name: unwrapped(term.prior).trust_given(term.value) for name, term in guesses.items()}
-        z, values = joined(term.z for term in terms.values()), {name: term.value for name, term in terms.items()}
+        z, values = (
+            self.problem.placed(term.z for term in terms.values()),
+            {name: term.value for name, term in terms.items()},
+        )
         relabel = self.problem.model.relabel
         # Like components swap places from draw to draw, unless a prior or a fixed value tells them apart.
         if relabel and not given.stated and not given.inputs.fixed:
@@ -138,10 +157,11 @@ class Density:
             batch = site.shape[: len(site.shape) - prior.event_dim]
             return transform.inv(prior.expand(batch).sample(keys[site.name]))
 
-        return joined(term.u for term in self._run(given, choose)[0].values())
+        return unsheared(self._basis, joined(term.u for term in self._run(given, choose)[0].values()))
 
     def locate(self, z: Array, given: Given) -> Array:
         """The u nearest the solver's z. Where z is NaN, or the prior rules it out, it is the prior's centre."""
+        z = sheared(self.problem.basis, z)
 
         def choose(site: Site, kind: Kind, prior: Any, transform: Any, own: Any) -> Array:
             u = transform.inv(site.value(z[self.problem.spans[site.name]].reshape(site.free_shape), own))
@@ -150,4 +170,4 @@ class Density:
             centre = transform.inv(jnp.broadcast_to(prior_centre(prior), site.shape))
             return jnp.where(jnp.isfinite(u), u, jnp.where(jnp.isfinite(centre), centre, 0.0))
 
-        return joined(term.u for term in self._run(given, choose)[0].values())
+        return unsheared(self._basis, joined(term.u for term in self._run(given, choose)[0].values()))

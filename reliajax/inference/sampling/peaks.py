@@ -17,6 +17,8 @@ _MOST_PEAKS = 4
 _MAX_STEPS = 400
 _RESTARTS = 24
 _SCATTERINGS = 6
+# Peaks that mirror each other are as high but for rounding, which must not settle their order, and so the draws.
+_DIGITS = 5
 _NOWHERE = (
     "The posterior density is 0 or undefined at every start tried. Check that the model can produce "
     "these data, with values that the priors allow."
@@ -70,6 +72,9 @@ def origins(maximum: Maximum, given: Given) -> Array:
         # A prior that disagrees with the data may keep a peak of its own.
         stated = [problem.per_coordinate(lambda site: site.name, object) == name for name in given.stated]
         rows = [top, *(np.where(mask, np.nan, top) for mask in stated), *rows]
+        # The priors may favour another peak of the likelihood, or another of its mirror images.
+        others = {np.round(z, 2).tobytes(): z for z in maximum.others if np.abs(z - maximum.z).max() > 1e-3}
+        rows += [np.where(z <= problem.box.lower, np.nan, z) for z in others.values()]
     return np.array(list({row.tobytes(): row for row in rows}.values()))
 
 
@@ -80,7 +85,7 @@ def find_peaks(density: Density, given: Given, origins: Array) -> Peaks:
     def tops(shifts: Array, max_steps: int) -> Array:
         found = np.array([kernel(given, z, shift, max_steps) for shift in shifts for z in origins])
         found = found[np.isfinite(found).all(axis=1)]
-        return found[np.argsort(-found[:, 1], kind="stable")]
+        return found[np.argsort(-found[:, 1].round(_DIGITS), kind="stable")]
 
     found = tops(np.zeros((1, size)), _MAX_STEPS)
     if not len(found):
@@ -95,9 +100,14 @@ def find_peaks(density: Density, given: Given, origins: Array) -> Peaks:
             inverse_root = np.linalg.cholesky(information).T
         except np.linalg.LinAlgError:
             continue
-        if all(np.linalg.norm(known @ (centre - other)) > 0.1 for other, known, _ in peaks):
-            peaks.append((centre, inverse_root, row[1] - np.log(np.diag(inverse_root)).sum()))
-    peaks = sorted(peaks, key=lambda peak: -peak[2])[:_MOST_PEAKS] or [(found[0, 2 : 2 + size], np.eye(size), 0.0)]
+        mass = row[1] - np.log(np.diag(inverse_root)).sum()
+        # A user's mixture keeps to one order of its components, as its fit does.
+        is_mirror = density.problem.is_own and any(abs(mass - other) < 10.0**-_DIGITS for _, _, other in peaks)
+        if not is_mirror and all(np.linalg.norm(known @ (centre - other)) > 0.1 for other, known, _ in peaks):
+            peaks.append((centre, inverse_root, mass))
+    peaks = sorted(peaks, key=lambda peak: -round(peak[2], _DIGITS))[:_MOST_PEAKS] or [
+        (found[0, 2 : 2 + size], np.eye(size), 0.0)
+    ]
     peaks += [(*peaks[0][:2], -np.inf)] * (_MOST_PEAKS - len(peaks))
     centres, inverse_roots, log_mass = map(np.array, zip(*peaks, strict=True))
     # The masses are rough, and a peak that is never proposed is hard to leave, so they are evened out.

@@ -12,11 +12,11 @@ from numpyro.distributions import constraints
 
 from reliajax.arrays import Array
 from reliajax.distributions import Family
-from reliajax.inference.compiled import compiled, fingerprint
+from reliajax.inference.compiled import compiled, fingerprint, trace_now
+from reliajax.inference.compiled.identity import foreign_parts
 from reliajax.inference.likelihood.coordinates import Kind, Site
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.tracing import edges, unwrapped
-from reliajax.inference.likelihood.user_model import UserModel
 from .density import Density, Given, Stated, Untraced
 from .guess import Guess
 
@@ -38,10 +38,9 @@ def prepare_density(problem: Problem, inputs: Inputs, priors: Mapping[str, Any] 
             )
         kinds[name], stated[name] = _stated(sites[name], prior)
     density, given = Density(problem, tuple(kinds.values())), Given(inputs, stated)
-    if isinstance(problem.model, UserModel):
-        # The problem knows the function by its likelihood alone, and a prior may read a global that has changed.
-        jaxpr = jax.make_jaxpr(lambda u, given: density(u, given))(np.zeros(problem.size), given)
-        density = dataclasses.replace(density, key=fingerprint(jaxpr))
+    if any(isinstance(part, type) for part in foreign_parts(jax.tree.structure(stated))):
+        # A prior of the user's own class may read a global that has changed.
+        density = dataclasses.replace(density, key=fingerprint(trace_now(density, np.zeros(problem.size), given)))
     return density, given
 
 

@@ -13,6 +13,7 @@ from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.effects import scaled_effects
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.solver.maximum import Maximum, check_finite
+from reliajax.inference.solver.survey import surveyed
 from . import convergence, nuts
 from .density import Density, Given
 from .peaks import find_peaks, origins, scattered
@@ -107,12 +108,12 @@ def run_chains(problem: Problem, inputs: Inputs, data: Any, options: Sampling, m
     origin: Any = None
     try:
         has_vectors = not problem.model.row_wise and any(site.size > 1 for site in problem.sites)
-        if is_large or (has_vectors and not problem.model.random):
+        if is_large or (has_vectors and not problem.is_marginal):
             origin, z = scattered(density, given, np.full(problem.size, np.nan) if maximum is None else maximum.lifted)
             effects = _effects(problem, inputs, described, z)
         # A hierarchy peaks where its groups collapse into one, which is no place to start.
         if not (is_large or effects):
-            maximum = maximum or Maximum(problem, inputs)
+            maximum = maximum or surveyed(problem, inputs)
             origin = find_peaks(density, given, origins(maximum, given))
     except FitError:
         check_finite(data)

@@ -8,11 +8,13 @@ import jax
 import numpy as np
 
 from reliajax.arrays import Array, PyTree
-from reliajax.errors import DataError
+from reliajax.cautions import gathering
+from reliajax.errors import DataError, FitError
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import padded_size, prepare
-from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.inference.likelihood.problem import Inputs, Problem, joined
+from reliajax.inference.likelihood.tracing import log_density
 from reliajax.tables.rows import Rows
 from .chunks import CPU_ROWS, Sets
 
@@ -95,9 +97,6 @@ class RowRuns:
         return data, keep
 
 
-Groups = RowRuns
-
-
 class Batch(NamedTuple):
     groups: Array
     problem: Problem
@@ -173,25 +172,48 @@ def _batch(
     return Batch(members, problem, Sets(len(members), width, take))
 
 
+def _all_of(problem: Problem, inputs: Inputs, z: Array) -> Array:
+    """All that a question may read: the likelihood, each parameter and its prior, and the deterministic sites."""
+    sites = problem.trace(z, inputs)
+    priors = [log_density(sites[site.name]) for site in problem.sites]
+    values = problem.values(z, inputs), *problem.deterministic_values(z, inputs).values()
+    return joined((problem.loglik(z, inputs), *priors, *values))
+
+
+def _fillings(padded: Inputs, table: PyTree) -> Iterator[PyTree]:
+    """The data with padding of many kinds, one of which any summary of them would notice."""
+
+    def filled(choose: Callable[[Array, Array], Array]) -> PyTree:
+        def fill(own: Array, whole: Array) -> Array:
+            keep = padded.keep.reshape((-1,) + (1,) * (own.ndim - 1))
+            return np.where(keep, own, np.asarray(choose(own, whole)).astype(own.dtype))
+
+        return jax.tree.map(fill, padded.data, table)
+
+    yield filled(lambda own, _: np.nan if own.dtype.kind == "f" else ~own)
+    for far in (997, 0, -997):
+        yield filled(lambda own, _: far * (1 + 1e6 * np.abs(own)) if own.dtype.kind == "f" else far)  # noqa: B023
+    for rows in np.random.default_rng(0).integers(len(jax.tree.leaves(table)[0]), size=(3, len(padded.keep))):
+        yield filled(lambda _, whole: whole[rows])  # noqa: B023
+
+
 def _ignores_padding(model: Model, groups: RowRuns, members: Array, width: int, fixed: Any) -> bool:
-    """Whether a user's model gives the same likelihood with masked copies of a row. One that takes a mean does not."""
+    """Whether masked rows change nothing in a user's model. They do if it takes a mean, or counts its rows."""
     group = members[np.argmin(groups.sizes[members])][None]
     try:
-        problem, inputs = _prepared(model, groups, group, int(groups.sizes[group[0]]), False, fixed)
-        longer, padded = _prepared(model, groups, group, width, True, fixed)
-    except (TypeError, ValueError):
+        with gathering():
+            problem, inputs = _prepared(model, groups, group, int(groups.sizes[group[0]]), False, fixed)
+            longer, padded = _prepared(model, groups, group, width, True, fixed)
+    except (TypeError, ValueError, FitError):
         return False
-    if longer.parameters != problem.parameters:
+    if (longer.parameters, longer.deterministics) != (problem.parameters, problem.deterministics):
         return False
-
-    def spoilt(column: Array) -> Array:
-        """Padding that any summary of the data would notice."""
-        other = np.nan if column.dtype.kind == "f" else ~column if column.dtype.kind == "b" else column + 997
-        return np.where(padded.keep.reshape((-1,) + (1,) * (column.ndim - 1)), column, other)
-
     z = np.minimum(np.random.default_rng(0).normal(size=problem.size) / 3, problem.box.upper - 0.1)
-    data = jax.tree.map(spoilt, padded.data)
-    data = data.with_fields(count=padded.data.count) if isinstance(data, Rows) else data
-    true = compiled(Problem.loglik, problem)(z, inputs)
-    masked = [compiled(Problem.loglik, longer)(z, each) for each in (padded, padded._replace(data=data))]
-    return bool(np.isfinite(true) and np.allclose(masked, true, rtol=1e-13, atol=0))
+    true, table = compiled(_all_of, problem)(inputs, z), groups.data
+    if is_counted := isinstance(table, Rows):
+        table = table.with_fields(count=table.count)
+    for data in itertools.chain([padded.data], _fillings(padded, table)):
+        spoilt = padded._replace(data=data.with_fields(count=padded.data.count) if is_counted else data)
+        if not (np.isfinite(true[0]) and np.allclose(compiled(_all_of, longer)(spoilt, z), true, 1e-13, 0, True)):
+            return False
+    return True

@@ -1,224 +1,81 @@
 """One fit on the host: call the kernel, try harder if it fails, and otherwise say why."""
 
-import functools
-from collections.abc import Callable
 from typing import Any, cast
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.cautions import Caution, warn
+from reliajax.cautions import warn
 from reliajax.errors import DataError, FitError
-from reliajax.inference.compiled import compiled
+from reliajax.inference.likelihood.latent import borne_out
 from reliajax.inference.likelihood.marginal import Marginal
-from reliajax.inference.likelihood.problem import Inputs, Problem, joined
-from reliajax.inference.likelihood.surface import Surface, derivatives_at, unpack
+from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.inference.likelihood.surface import derivatives_at, unpack
 from . import kernel
-from .blocks import suits_blocks, surface_of
-from .further_starts import Search, further_starts, parted, stayed_alike
-from .maxima import Maxima
-from .newton import Direction, Solution, Status, direction, newton, on_host
+from .climb import Maximum as Maximum
+from .climb import climbs, finished
+from .further_starts import Search, further_starts, stayed_alike
+from .newton import Status
 from .node_check import refined
-
-_PARTINGS = 3
-
-
-def _fit_one(problem: Problem, inputs: Inputs, start: Array) -> Array:
-    own = kernel.starts(problem, inputs)
-    solution, _ = kernel.solve(problem, inputs, jnp.where(jnp.isnan(start), own, start), kernel.MAX_STEPS)
-    return _packed(problem, inputs, solution, own)
-
-
-def _packed(problem: Problem, inputs: Inputs, solution: Solution, own: Array) -> Array:
-    z, value, gradient, information, status = solution
-    return joined((status, value, z, gradient, information, *kernel.estimates(problem, inputs, solution), own))
-
-
-def _fit_on_host(surface: Surface, start: Array) -> Array:
-    problem, inputs = surface.problem, surface.inputs
-
-    def derivatives(z: Array) -> tuple[Array, Array, Array]:
-        value, gradient, information = surface(np.asarray(z)[:, None])
-        return value[0], gradient[:, 0], information[..., 0]
-
-    own = np.asarray(compiled(kernel.starts, problem)(inputs))
-    origins = np.where(np.isnan(start), own, start) if np.isnan(start).any() else [start]
-    best, *others = (newton(derivatives, each, problem.box, kernel.MAX_STEPS, on_host) for each in origins)
-    for other in others:
-        best = other if kernel.beats(problem, inputs, other, best) else best
-    return compiled(_packed, problem)(inputs, best, own)
-
-
-def _component_order(problem: Problem, inputs: Inputs, z: Array) -> Array:
-    return problem.model.component_order(problem.params(z, inputs))
-
-
-class Maximum:
-    """Where a climb ended, in the solver's coordinates and in the model's parameters."""
-
-    beside_spike = False  # whether another climb rose higher, and without limit
-    doubt: Caution | None = None  # about the quadrature of random effects
-
-    def __init__(self, problem: Problem, inputs: Inputs, start: Array = None, packed: Array = None) -> None:
-        """It climbs, unless a search has already done so and gives `packed`."""
-        self.problem, self.inputs = problem, inputs
-        size, labels = problem.size, len(problem.labels)
-        start = np.full(size, np.nan) if start is None else start
-        if packed is None and suits_blocks(problem, inputs):
-            packed = np.asarray(_fit_on_host(self.surface, start))
-        elif packed is None:
-            packed = np.asarray(compiled(_fit_one, problem)(inputs, start))
-        self.status, self.loglik = Status(int(packed[0])), float(packed[1])
-        parts, at = [], 2
-        for length in (size, size, size * size, labels, labels, labels * size):
-            parts.append(packed[at : at + length])
-            at += length
-        self.z, self.gradient, information, self.values, self.se, jacobian = parts
-        self.information, self.jacobian = information.reshape(size, size), jacobian.reshape(labels, size)
-        self.starts = packed[at:].reshape(-1 if size else 1, size)
-
-    @property
-    def found(self) -> bool:
-        return self.status <= Status.BOUNDARY
-
-    def as_start(self) -> "Maximum":
-        """Itself, with its values as the start of every later climb, as the model's own did not lead here."""
-        start = self.problem.split(self.values)
-        self.inputs, self.starts = (
-            self.inputs._replace(start=start),
-            np.vstack([self.z, self.starts[bool(self.inputs.start) :]]),
-        )
-        return self
-
-    @property
-    def is_on_spike(self) -> bool:
-        """Whether the climb was still steep as some spread fell towards 0."""
-        return not self.found and bool((self.gradient * self.problem.box.logarithmic < -0.5).any())
-
-    def is_mirror(self, z: Array) -> bool:
-        """Whether z belongs to this maximum with a mixture's components swapped, and so is no bound of theirs."""
-        problem = self.problem
-        if problem.model.row_wise:
-            order = compiled(_component_order, problem)
-            return bool(order(self.inputs, z) != order(self.inputs, self.z))
-        other = Maximum(problem, self.inputs, z)
-        apart = np.abs(other.z - self.z) > 0.01 * np.sqrt(np.diag(self.top.covariance)) + 1e-6
-        return other.found and abs(other.loglik - self.loglik) < 1e-6 and bool(apart.any())
-
-    @functools.cached_property
-    def columns(self) -> Maxima:
-        """Itself, as the intervals take a maximum or many."""
-        return _Single(self)
-
-    @property
-    def lifted(self) -> Array:
-        return self.columns.lifted[:, 0]
-
-    @functools.cached_property
-    def top(self) -> Direction:
-        return direction(self.z, self.gradient, self.information, self.problem.box, xp=np)
-
-    @functools.cached_property
-    def surface(self) -> Surface:
-        return surface_of(self.problem, self.inputs)
-
-
-class _Single(Maxima):
-    def __init__(self, top: Maximum) -> None:
-        parts = (top.z, np.array(top.loglik), top.gradient, top.information)
-        super().__init__(top.problem, top.inputs.data, *(part[..., None] for part in parts))
-        self._top = top
-
-    @functools.cached_property
-    def starts(self) -> Array:
-        return self._top.starts[..., None]
-
-    def apply(self, function: Callable[..., Array], rows: Array, which: Array) -> Array:
-        return self._top.surface.apply(function, rows)
-
-    def is_mirror(self, z: Array, which: int) -> bool:
-        return self._top.is_mirror(z)
+from .survey import highest_level, highest_proper, needs_survey, with_partings, with_survey
 
 
 def maximise(problem: Problem, inputs: Inputs, data: Any) -> Maximum:
     """The maximum, or a FitError. `data` are the inputs' data without padding."""
-    if not isinstance(problem, Marginal):
-        return _searched(problem, inputs, data)
+    if isinstance(problem, Marginal):
+        best = _of_marginal(problem, inputs, data)
+    else:
+        best = finished(search(problem, inputs, data), problem, inputs)
+    warn(*filter(None, [best.doubt]), *borne_out(best.problem, best.inputs, best.z))
+    return best
+
+
+def _of_marginal(problem: Marginal, inputs: Inputs, data: Any) -> Maximum:
     best = refined(Maximum(problem, inputs))
-    if not best.found:
-        top = _searched(cast(Marginal, best.problem).for_search(), inputs, data)
-        best = refined(top if top.problem == best.problem else Maximum(best.problem, top.inputs, top.lifted))
+    if not best.found or needs_survey(problem):
+        rough = cast(Marginal, best.problem).for_search()
+        first = best if rough == best.problem else Maximum(rough, inputs, best.z if best.found else None)
+        top = finished(_searched_from(first, data), rough, inputs)
+        if not (best.found and top is first):
+            best = refined(top if top.problem == best.problem else Maximum(best.problem, top.inputs, top.lifted))
+        best.doubt, best.beside_spike = best.doubt or top.doubt, top.beside_spike
     if not best.found:
         raise FitError("The maximum was lost when the random effects were integrated more exactly. Use rj.posterior.")
-    if best.doubt:
-        warn(best.doubt)
     return best.as_start() if best.inputs.start else best
 
 
-def _searched(problem: Problem, inputs: Inputs, data: Any) -> Maximum:
-    steps, reply = search(problem, inputs, data), None
-    try:
-        while True:
-            function, rows = steps.send(reply)
-            if function is derivatives_at:
-                reply = surface_of(problem, inputs).apply(function, rows).T
-            else:
-                reply = [np.asarray(compiled(function, problem)(inputs, row)) for row in rows]
-    except StopIteration as end:
-        return end.value
-
-
-def _climbs(problem: Problem, inputs: Inputs, starts: Array) -> Search[list[Maximum]]:
-    return [Maximum(problem, inputs, packed=row) for row in (yield _fit_one, starts)]
-
-
 def search(problem: Problem, inputs: Inputs, data: Any) -> Search[Maximum]:
-    model = problem.model
-    [best] = yield from _climbs(problem, inputs, np.full((1, problem.size), np.nan))
-    if best.found and not model.row_wise and not inputs.start and stayed_alike(best):
-        top = yield from _highest_proper([best], best.starts[0])
-        return top.as_start() if top and top.loglik > best.loglik + kernel.SAME_HEIGHT else best
-    if best.found:
-        return best.as_start() if inputs.start else best
-    if reason := model.why_no_maximum(data, inputs.fixed):
-        raise FitError(reason)
-    origin, attempts = best.starts[0], [best]
-    for start in (yield from further_starts(best)):
-        [attempt] = yield from _climbs(problem, inputs, start[None])
-        attempts.append(attempt)
-        if model.row_wise and attempt.found and attempt.loglik >= best.loglik - kernel.preference(problem):
-            return attempt
-        if attempt.loglik > best.loglik + kernel.SAME_HEIGHT:
-            best = attempt
-    if not model.row_wise and problem.size and (top := (yield from _highest_proper(attempts, origin))):
-        return top.as_start()
+    [first] = yield from climbs(problem, inputs, np.full((1, problem.size), np.nan))
+    return (yield from _searched_from(first, data))
+
+
+def _searched_from(first: Maximum, data: Any) -> Search[Maximum]:
+    problem, inputs, model = first.problem, first.inputs, first.problem.model
+    is_unknown = needs_survey(problem) or not model.row_wise
+    best, origin, attempts = first, first.starts[0], [first]
+    if not first.found:
+        if reason := model.why_no_maximum(data, inputs.fixed):
+            raise FitError(reason)
+        for start in (yield from further_starts(first)):
+            [attempt] = yield from climbs(problem, inputs, start[None])
+            attempts.append(attempt)
+            if not is_unknown and attempt.found and attempt.loglik >= best.loglik - kernel.preference(problem):
+                return attempt
+            if attempt.loglik > best.loglik + kernel.SAME_HEIGHT:
+                best = attempt
+    if is_unknown and problem.size:
+        if not model.row_wise and (not first.found or (not inputs.start and stayed_alike(first))):
+            attempts = yield from with_partings(attempts, origin)
+        attempts = yield from with_survey(attempts)
+    if top := (highest_proper(attempts) if is_unknown else first if first.found else None):
+        return top.as_start() if inputs.start or top is not first else top
     if best.status == Status.INVALID:
         check_finite(data)
+    best = (highest_level(attempts) or best) if best.found else best
     advice, diagnosis = model.advice(data, inputs.fixed), (yield from _diagnosis(best, origin))
     # Where spikes are known, the model's own words are the cause.
     raise FitError(f"{advice} {diagnosis}" if model.has_spikes else f"{diagnosis} {advice}")
-
-
-def _highest_proper(attempts: list[Maximum], origin: Array) -> Search[Maximum | None]:
-    """Of a user's model nothing is known, so every start counts. A climb that levels off higher still overrules.
-
-    One that is still steep has found a spike, where a mixture's component shrinks onto one value, and does not.
-    """
-    rng = np.random.default_rng(1)
-    for _ in range(_PARTINGS):
-        level = [each for each in attempts if np.isfinite(each.loglik) and not each.is_on_spike]
-        if not level:
-            break
-        base = max(level, key=lambda each: each.loglik)
-        attempts = attempts + (yield from _climbs(base.problem, base.inputs, parted(base, origin, rng)))
-    top = max((each for each in attempts if each.found), key=lambda each: each.loglik, default=None)
-    if top is None:
-        return None
-    higher = [each for each in attempts if each.loglik > top.loglik + kernel.SAME_HEIGHT]
-    top.beside_spike = bool(higher)
-    return top if all(each.is_on_spike for each in higher) else None
 
 
 def check_finite(data: Any) -> None:

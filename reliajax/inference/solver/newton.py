@@ -18,14 +18,12 @@ import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.inference.likelihood.coordinates import Box
+from reliajax.inference.likelihood.coordinates import SINGULAR, Box
 
 # Twice the gain that Newton predicts, below which the point is within 3e-7 standard errors of the top.
 _TOLERANCE = 1e-13
 # The same where rounding stops the gain from falling further.
 _ROUNDED_TOLERANCE = 1e-8
-# A pivot of the information's correlation form below this is no curvature at all.
-_SINGULAR = 1e-12
 _LARGEST_LOG = 690.0
 FIRST_REACH = 2.0
 
@@ -60,7 +58,7 @@ def invert(matrix: Array, xp: Any) -> tuple[Array, Array, Array]:
     def sweep(k: Array, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         swept, log_determinant, smallest = state
         pivot, own = swept[k, k], index == k
-        positive = xp.maximum(xp.abs(pivot), _SINGULAR / 100)
+        positive = xp.maximum(xp.abs(pivot), SINGULAR / 100)
         column = xp.where(own, -1.0, swept[k])
         rest = xp.where(own[:, None] | own[None], 0.0, swept)
         return (
@@ -150,7 +148,7 @@ def _judged(state: _State, z: Array, derivatives: tuple[Array, Array, Array], bo
     slack = jnp.where(new.decrement < 1e-3 * new.flattest**2, 0.02, 1e-14 / new.flattest + 1e-7)
     repeated = jnp.abs(new.log_determinant - state.log_determinant) < slack
     short = (box.logarithmic * jnp.abs(new.step) < 1e-3).all()
-    steady = state.full & (new.flattest > _SINGULAR) & repeated & short
+    steady = state.full & (new.flattest > box.singular[0]) & repeated & short
     rounded = (new.decrement < _ROUNDED_TOLERANCE) & (new.decrement > state.decrement / 4)
     arrived = (steady & ((new.decrement < _TOLERANCE) | rounded)) | new.held.all()
     idle = jnp.where((new.decrement < 1e-11) & (new.decrement < 1.5 * state.decrement + 1e-20), state.idle + 1, 0)

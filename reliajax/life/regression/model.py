@@ -228,10 +228,7 @@ class Regression(WithGroups, Extended):
                 "A coefficient of p runs off when, under some conditions, the failures do not level off and every unit "
                 "may be defective. Use fewer terms in p_formula, or leave it out."
             )
-        return (
-            "Use fewer terms, or centre a covariate that lies far from 0, as in I(year - 2020). "
-            f"{self.stated.advice(data, fixed)}"
-        )
+        return f"Use fewer terms. {self.stated.advice(data, fixed)}"
 
     def result_classes(self, observed: tuple[type, ...], data: Any) -> tuple[type, ...]:
         pooled = (PooledLifeFit, LifeGroups, PooledLife, KnownDefectives) * bool(self.groups)

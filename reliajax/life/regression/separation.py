@@ -19,8 +19,8 @@ def _joined(names: Any) -> str:
 
 
 def _free_columns(predictor: Predictor, data: LifeData, fixed: dict[str, Array]) -> tuple[list[str], Array]:
-    free = predictor.free(fixed)
-    names, matrix = [name for name in predictor.names if name not in fixed], data[predictor.key][:, free]
+    names, basis = [name for name in predictor.names if name not in fixed], predictor.basis(fixed)
+    matrix = (data[predictor.key] if basis is None else data[predictor.key] @ basis)[:, predictor.free(fixed)]
     if not predictor.terms.intercepts.any():
         return ["the family's own parameters", *names], np.column_stack([np.ones(len(data)), matrix])
     return names, matrix

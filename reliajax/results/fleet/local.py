@@ -14,7 +14,7 @@ from reliajax.inference.likelihood.prepare import prepare_padded
 from reliajax.inference.likelihood.problem import Problem
 from reliajax.inference.solver.batch import Fits, fit_sets, prepare_fits, search_together
 from reliajax.inference.solver.groups import Batch
-from reliajax.inference.solver.maximum import maximise, search
+from reliajax.inference.solver.maximum import Maximum, maximise, search
 from reliajax.tables.rows import Rows
 from .keys import read_groups
 from .progress import Progress
@@ -24,6 +24,7 @@ OUTCOMES = ("loglik", "status", "reason")
 _STATUSES = pd.Index(["converged", "boundary", "no_maximum", "bad_data"])
 _NO_MAXIMUM, _BAD_DATA = 2, 3
 _MOST_AT_ONCE = 8  # batches that compile side by side
+_MOST_SEARCHES = 4096  # that go in step
 
 
 class _Table:
@@ -35,13 +36,16 @@ class _Table:
         self.loglik, self.status = np.full(total, np.nan), np.full(total, _NO_MAXIMUM)
         self.reasons: dict[int, str] = {}
 
+    def add_columns(self, problem: Problem) -> None:
+        for label in (label for site in problem.parameters for label in site.labels if label not in self.estimates):
+            self.estimates[label], self.errors[label] = np.full((2, len(self.loglik)), np.nan)
+
     def record(self, groups: Array, problem: Problem, fixed: dict[str, Array], fits: Any) -> None:
-        """Enter fits that found a maximum. With no groups, this only makes the columns."""
+        """Enter fits that found a maximum."""
+        self.add_columns(problem)
         free = {label: at for at, label in enumerate(problem.labels)}
         for site in problem.parameters:
             for offset, label in enumerate(site.labels):
-                if label not in self.estimates:
-                    self.estimates[label], self.errors[label] = np.full((2, len(self.loglik)), np.nan)
                 if site.name in fixed:
                     self.estimates[label][groups], self.errors[label][groups] = fixed[site.name].flat[offset], 0.0
                 else:
@@ -75,7 +79,7 @@ def fit_groups(
     """The frame of fits; and each batch with the coordinates of its maxima, which are NaN where it has none."""
     next_analysis()
     table, work = _Table(len(split.names)), list(split.batches(fixed, start))
-    if 1 < len(work) <= _MOST_AT_ONCE:
+    if 1 < len(work) <= _MOST_AT_ONCE and not work[0].problem.is_own:
         # Those that are worth compiling come last, so that the others run meanwhile.
         work.sort(key=lambda batch: prepare_fits(batch.problem, batch.sets) is Readiness.COMPILING)
     with Progress(int(split.wanted.sum()), progress) as advance:
@@ -91,29 +95,43 @@ def fit_groups(
 def _run(split: Split, batch: Batch, table: _Table, advance: Progress) -> Array:
     """Fit a batch. A group that is left over gets all that `fit` would give it: its reason, or further starts."""
     problem, sets, fixed = batch.problem, batch.sets, batch.sets.one(0).fixed
-    fits = fit_sets(problem, sets, advance)
-    found = fits.found
-    if not problem.model.row_wise and problem.size > 1:
-        # Equal estimates may be a symmetry that was never broken, which only a search can tell.
-        found = found & ~np.isclose(np.diff(np.sort(fits.z, axis=1)), 0, atol=1e-6).any(axis=1)
-    table.record(batch.groups[found], problem, fixed, fits if found.all() else Fits(*(part[found] for part in fits)))
-    z, searches, outcomes = np.where(found[:, None], fits.z, np.nan), {}, dict[int, Any]()
-    for at in np.flatnonzero(~found).tolist():
-        data = split.groups.one(batch.groups[at])
-        if not fits.found[at] and (reason := problem.model.why_no_maximum(data, fixed)):
-            outcomes[at] = FitError(reason)
-        else:
-            searches[at] = search(problem, sets.one(at), data)
-    for at, outcome in (outcomes | search_together(problem, sets, searches)).items():
-        group = int(batch.groups[at])
-        if not isinstance(outcome, Exception):
-            table.record(np.array([group]), problem, fixed, outcome)
-            z[at] = outcome.z
-            continue
-        table.refuse(group, _NO_MAXIMUM if isinstance(outcome, FitError) else _BAD_DATA, str(outcome))
-        if isinstance(outcome, FitError) and split.model != split.stated:
-            _fit_on_its_own_levels(split.stated, split.data.take(split.groups.rows(group)), fixed, group, table)
+    if problem.is_own:
+        # Only a search can tell that a peak is the highest.
+        z, left = np.full((sets.total, problem.size), np.nan), np.arange(sets.total)
+        table.add_columns(problem)
+    else:
+        fits = fit_sets(problem, sets, advance)
+        found = fits.found
+        table.record(
+            batch.groups[found], problem, fixed, fits if found.all() else Fits(*(part[found] for part in fits))
+        )
+        z, left = np.where(found[:, None], fits.z, np.nan), np.flatnonzero(~found)
+    for first in range(0, len(left), _MOST_SEARCHES):
+        outcomes = _searched(split, batch, left[first : first + _MOST_SEARCHES].tolist())
+        for at, outcome in outcomes.items():
+            group = int(batch.groups[at])
+            if isinstance(outcome, Maximum):
+                table.record(np.array([group]), problem, fixed, outcome)
+                table.reasons |= {group: str(outcome.doubt)} if outcome.doubt else {}
+                z[at] = outcome.z
+                continue
+            table.refuse(group, _NO_MAXIMUM if isinstance(outcome, FitError) else _BAD_DATA, str(outcome))
+            if isinstance(outcome, FitError) and split.model != split.stated:
+                _fit_on_its_own_levels(split.stated, split.data.take(split.groups.rows(group)), fixed, group, table)
+        advance(len(outcomes) if problem.is_own else 0)
     return z
+
+
+def _searched(split: Split, batch: Batch, places: list[int]) -> dict[int, Maximum | Exception]:
+    problem, fixed = batch.problem, batch.sets.one(0).fixed
+    searches, refusals = {}, dict[int, Maximum | Exception]()
+    for at in places:
+        data = split.groups.one(batch.groups[at])
+        if not problem.is_own and (reason := problem.model.why_no_maximum(data, fixed)):
+            refusals[at] = FitError(reason)
+        else:
+            searches[at] = search(problem, batch.sets.one(at), data)
+    return refusals | search_together(problem, batch.sets, searches)
 
 
 def _fit_on_its_own_levels(
@@ -142,6 +160,4 @@ def _fit_on_its_own_levels(
 def _name_columns(model: Model, data: Any, fixed: Mapping[str, Any] | None, table: _Table) -> None:
     if not model.row_wise:
         model, data = model.bind(data)
-    for site in prepare_padded(model, data, fixed)[0].parameters:
-        for label in site.labels:
-            table.estimates[label], table.errors[label] = np.full((2, len(table.loglik)), np.nan)
+    table.add_columns(prepare_padded(model, data, fixed)[0])

@@ -1,6 +1,6 @@
 """A table split into its groups, and those sorted into batches."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 class Split:
     """Data that were read, with each row's group; or with None, if each row of their arrays is a data set.
 
-    For a part of a table, `only` marks the groups that count, `bound` is what `bind` gives for the part once it
-    knows the whole, and `reword` corrects the reason for a bad row.
+    For a part of a table, `only` marks the groups that count, and `bound` is what `bind` gives for the part once
+    it knows the whole.
     """
 
     def __init__(
@@ -34,7 +34,6 @@ class Split:
         *,
         only: Array | None = None,
         bound: tuple[Model, Any] | None = None,
-        reword: Callable[[str], str] = str,
     ) -> None:
         self.stated, self.data = model, data
         if model.row_wise:
@@ -53,7 +52,7 @@ class Split:
         else:
             self.groups, self.names = RowRuns.by_code(arrays, coded[0]), coded[1]
             bad = faults.by_group(coded[0].__getitem__) if faults else {}
-        self.bad = {group: reword(reason) for group, reason in bad.items()}
+        self.bad = bad
         self.counted = np.ones(len(self.names), dtype=bool) if only is None else only
         self.wanted = self.counted.copy()
         self.wanted[list(bad)] = False

@@ -19,7 +19,9 @@ from reliajax.inference.likelihood.user_model import UserModel
 from reliajax.inference.sampling.density import Density, Given
 
 # Where shrinkage, at its default level, rejects a guess.
-_LIMIT = float(chdtri(1, 0.025))
+_LEVEL = 0.025
+# With fewer observations than this to each of its members, a vector is latent, and its prior is part of the model.
+_FEWEST_TO_EACH = 4
 # A guess is in conflict once the data have cut the odds on it by this factor.
 _ODDS_CUT = 3.0
 # In posterior standard deviations: fine near the posterior, and reaching the ends of any prior.
@@ -60,6 +62,9 @@ def _prior_distance(posterior: Any, name: str, index: int, is_bounded: bool) -> 
 def conflicts(posterior: Any) -> dict[str, str]:
     """By parameter, a sentence on each conflict."""
     problem, top, found = posterior.problem, posterior.run.maximum, {}
+    observations = max(posterior.sample_size.units, sum(site.size for site in problem.observations))
+    # Many parameters bias a maximum, most of all that of a spread, and it is then no measure of what the data say.
+    has_top = top and top.found and (problem.model.row_wise or problem.size**2 <= max(observations / 2, 9))
     for site, kind in zip(problem.sites, posterior.run.density.kinds, strict=True):
         if site.name in posterior.trust:
             before, after = (
@@ -71,13 +76,13 @@ def conflicts(posterior: Any) -> dict[str, str]:
                     found[label] = f"the data cut the trust in the guess of {label} from {was:.0%} to {now:.0%}"
             continue
         chosen = site.name in posterior.run.given.stated or isinstance(problem.model, UserModel)
-        # Among the many members of a group, some are always far out.
-        if site.name in posterior.run.effects:
+        is_latent = site.size > max(observations / _FEWEST_TO_EACH, 3) and site.name not in posterior.run.given.stated
+        if is_latent or site.name in posterior.run.effects:
             continue
         for offset, label in enumerate(site.labels if kind != "other" else []):
             index = problem.spans[site.name].start + offset
             distance, variance = _prior_distance(posterior, site.name, index, kind == "interval")
-            if top and top.found and site.is_plain and chosen:
+            if has_top and site.is_plain and chosen:
                 median = np.median(posterior.z[:, index], keepdims=True)
                 with np.errstate(all="ignore"):
                     ridge = highest(top, Coordinate(top, site, index), median, np.zeros(1, dtype=int), top.z[:, None])
@@ -85,6 +90,7 @@ def conflicts(posterior: Any) -> dict[str, str]:
             elif chosen and not posterior.run.effects:
                 # The same statistic, with the data's share told from how far they narrowed the prior.
                 distance /= max(1 - variance, 0.1)
-            if distance > _LIMIT:
+            # Among the many members of a vector, some are always far out.
+            if distance > chdtri(1, _LEVEL / site.size):
                 found[label] = f"the data put {label} where its prior, {posterior.priors[site.name]}, does not"
     return found

@@ -235,7 +235,8 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
         Args:
             log_likelihood: "units" repeats a row's term as often as its count says, so that `az.loo`
                 leaves out one unit at a time. "rows" keeps one unit of each row, with the counts in
-                constant_data; weight the pointwise results by them. None leaves it out.
+                constant_data; weight the pointwise results by them. None leaves it out. Where random effects are
+                integrated out, each group is one term. `log_likelihood.attrs["left_out"]` says which it is.
             predictive: whether to add observed_data and, if the model can be simulated, posterior_predictive.
         """
         from .export import to_arviz
@@ -264,7 +265,7 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
         return self.inference
 
     def _notes(self) -> list[str]:
-        notes = list(map(str, self.problem.model.cautions))
+        notes = list(map(str, self.problem.cautions))
         for name, words in self.priors.items():
             notes.append(
                 f"Prior of {name}: {words}{'' if name in (self.run.options.priors or ()) else ', from the model'}."
