@@ -11,7 +11,7 @@ from reliajax.errors import DataError
 from reliajax.names import public
 from reliajax.tables import arrays
 from reliajax.tables.arrays import shown
-from reliajax.tables.cells import plain_label, quoted
+from reliajax.tables.cells import quoted
 from reliajax.tables.faults import Describe, Faults, name_by_position
 from reliajax.tables.rows import Rows
 
@@ -152,26 +152,6 @@ def order_of(codes: Array, time: Array) -> Order:
     return Order(before, rows[opens], rows[np.roll(opens, -1)], rows)
 
 
-def _unit_codes(unit: Any, size: int, faults: Faults) -> tuple[Array, Array]:
-    import pandas as pd
-
-    if unit is None:
-        return np.arange(size), np.arange(1, size + 1)
-    # A list of numbers and text would become all text in NumPy.
-    names = pd.Series(unit).to_numpy() if isinstance(unit, list | tuple) else np.asarray(unit)
-    codes, labels = pd.factorize(arrays.stretched("unit", names, (size,)), use_na_sentinel=False)
-    blank = pd.isna(labels)
-    if labels.dtype.kind in "OU":
-        # Names that differ only in their spaces are one unit.
-        plain = [
-            None if no else plain_label(n) if isinstance(n, str) else n for n, no in zip(labels, blank, strict=True)
-        ]
-        same, labels = pd.factorize(np.array(plain, dtype=object), use_na_sentinel=False)
-        codes, blank = same[codes], pd.isna(labels) | (labels == "")
-    faults.check(blank[codes], lambda row: "the unit is missing. Name the unit in every row.")
-    return codes, labels
-
-
 def checked_fields(
     unit: Any, time: Array, value: Array, faults: Faults, names: tuple[str, str] = ("time", "value"), within: Any = ()
 ) -> tuple[dict[str, Array], Array]:
@@ -179,7 +159,7 @@ def checked_fields(
 
     `names` are the user's for the columns. Rows whose codes differ in any array of `within` are of different units.
     """
-    codes, labels = _unit_codes(unit, len(time), faults)
+    codes, labels = arrays.named("unit", np.arange(1, len(time) + 1) if unit is None else unit, len(time), faults)
     for groups in within:
         _, first, apart = np.unique(codes * (groups.max() + 1) + groups, return_index=True, return_inverse=True)
         codes, labels = apart, labels[codes[first]]

@@ -7,6 +7,7 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.errors import DataError
+from .cells import plain_label
 from .faults import Faults, name_by_position
 
 
@@ -98,6 +99,26 @@ def counts(values: Any, faults: Faults, shape: tuple[int, ...]) -> Array:
         lambda row: f"count is {shown(count.flat[row])}. A count is a whole number of units, 0 or more.",
     )
     return count
+
+
+def named(what: str, values: Any, size: int, faults: Faults) -> tuple[Array, Array]:
+    """Each row's system or unit as a number from 0, and their names."""
+    import pandas as pd
+
+    # A list of numbers and text would become all text in NumPy.
+    names = pd.Series(values).to_numpy() if isinstance(values, list | tuple) else np.asarray(values)
+    codes, labels = pd.factorize(stretched(what, names, (size,)), use_na_sentinel=False)
+    if labels.dtype.kind in "OU":
+        # Names that differ only in their spaces are one, which keeps its first spelling.
+        plain = pd.Series([plain_label(n) if isinstance(n, str) else n for n in labels.tolist()], dtype=object)
+        same = pd.factorize(plain, use_na_sentinel=False)[0]
+        codes, labels = same[codes], labels[np.unique(same, return_index=True)[1]]
+    blank = pd.isna(labels)
+    if labels.dtype.kind in "OU":
+        blank |= np.where(blank, "", labels) == ""
+    if blank.any():
+        faults.check(blank[codes], lambda row: f"{what} is missing. Name the {what} in every row.")
+    return codes, labels
 
 
 def check_aligned(**columns: Any) -> None:

@@ -123,20 +123,13 @@ def _tallied_fields(
     table: Table, ages: dict[str, Array], failures: Array, survivors: Array
 ) -> tuple[dict[str, Array], Array]:
     """The fields, with a further row for the survivors of each row that has failures too; and those rows."""
-    last, failure = (
-        ages.get("upper", ages.get("time")),
-        LEFT if "inspected" in table.roles and "lower" not in ages else EXACT,
-    )
+    last = ages["upper" if "upper" in ages else "time"]
+    failure = LEFT if "inspected" in table.roles and "lower" not in ages else EXACT
     if "lower" in ages:
         ages["lower"] = np.where(failures > 0, ages["lower"], last)
     fields = _fields(table, ages, np.where(failures > 0, failure, RIGHT), np.where(failures > 0, failures, survivors))
     rows, size = np.flatnonzero((failures > 0) & (survivors > 0)), len(failures)
-    own = fields | {
-        "time": last,
-        "failed": np.zeros(size, dtype=bool),
-        "upper": np.full(size, np.inf),
-        "count": survivors,
-    }
+    own = fields | {"time": last, "count": survivors, "failed": np.zeros(size, bool), "upper": np.full(size, np.inf)}
     return {name: np.concatenate([field, own[name][rows]]) for name, field in fields.items()}, rows
 
 

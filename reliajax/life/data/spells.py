@@ -62,7 +62,7 @@ def _joined(
     )
     check(count[later] != count[earlier], "has the count {count}, unlike its row before", "Give it one count.")
     alike = (entry[later] == time[earlier]) & ~clashes(pairs, entry, time, failed)
-    for column in (count, fields.get("limit", count), *others):
+    for column in (count, *others, *([fields["limit"]] if "limit" in fields else [])):
         alike &= column[later] == column[earlier]
     # The pairs are in each unit's order, so a run of alike ones is a chain.
     earlier, later, continued = earlier[alike], later[alike], np.isin(np.arange(len(time)), earlier)

@@ -118,9 +118,8 @@ def _counted(table: Table, options: ReadOptions) -> tuple[Records, str | None]:
     roles = table.roles
     (lower, upper), unit = read_ages(table, [roles["lower"], roles["upper"]], options.unit)
     upper, (codes, labels) = records.ages(roles["upper"], upper, table.faults), _systems(table, None, options.fleet)
-    return records.from_intervals(
-        codes, labels, lower, upper, table.numbers(roles["count"], whole=True)[0], table.faults
-    ), unit
+    [count] = table.numbers(roles["count"], whole=True)
+    return records.from_intervals(codes, labels, lower, upper, count, table.faults), unit
 
 
 def _aged(table: Table, options: ReadOptions) -> tuple[Records, str | None]:
@@ -165,7 +164,12 @@ def _aged(table: Table, options: ReadOptions) -> tuple[Records, str | None]:
     if idle.any():
         # Such a row stays, as no repairs at all, so that rows keep their numbers.
         event, count = event | idle, np.where(idle, 0.0, 1.0 if count is None else count)
-    if "count" in roles and now is None and (ends := _ends_without_repair(codes, time, event, count)).any():
+    if (
+        count is not None
+        and "count" in roles
+        and now is None
+        and (ends := _ends_without_repair(codes, time, event, count)).any()
+    ):
         table.note(f"A system's last row is its end of observation where {roles['count']!r} is 0.")
         event, count = event & ~ends, np.where(ends, 1.0, count)
     hint = " If each row is a separate unit, read the table with kind='life'."
@@ -238,10 +242,8 @@ def _from_dates(table: Table, options: ReadOptions) -> _Ages:
         lambda row: f"{roles['end']} is {quoted(end[row])}, before the start, {quoted(start[row])}. Correct one.",
     )
     table.note(f"Ages are the {unit} from {first} to {roles['end']!r} (unit=).")
-    time, entry = (
-        elapsed(start, end, unit),
-        read_ages(table, [roles["entry"]], unit)[0][0] if "entry" in roles else None,
-    )
+    time = elapsed(start, end, unit)
+    entry = read_ages(table, [roles["entry"]], unit)[0][0] if "entry" in roles else None
     if not as_of:
         return _Ages(time, entry, None, unit)
     last = seen[0] if seen else np.full(len(table), one_date(table, "as_of", as_of))

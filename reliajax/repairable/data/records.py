@@ -9,7 +9,6 @@ from reliajax.arrays import Array
 from reliajax.errors import DataError
 from reliajax.tables import arrays
 from reliajax.tables.arrays import shown
-from reliajax.tables.cells import plain_label
 from reliajax.tables.faults import Faults
 from reliajax.tables.readings.shapes import highest as highest
 
@@ -23,24 +22,9 @@ class Records(NamedTuple):
 
 def system_codes(system: Any, size: int, faults: Faults) -> tuple[Array, Array]:
     """Each row's system as a number from 0, and the systems' names."""
-    import pandas as pd
-
     if system is None or np.isscalar(system):
         return np.zeros(size, dtype=np.intp), np.array([1 if system is None else system])
-    # A list of numbers and text would become all text in NumPy.
-    names = pd.Series(system).to_numpy() if isinstance(system, list | tuple) else np.asarray(system)
-    codes, labels = pd.factorize(arrays.stretched("system", names, (size,)), use_na_sentinel=False)
-    if labels.dtype.kind in "OU":
-        # Names that differ only in their spaces are one system, which keeps its first spelling.
-        plain = pd.Series([plain_label(n) if isinstance(n, str) else n for n in labels.tolist()], dtype=object)
-        same = pd.factorize(plain, use_na_sentinel=False)[0]
-        codes, labels = same[codes], labels[np.unique(same, return_index=True)[1]]
-    blank = pd.isna(labels)
-    if labels.dtype.kind in "OU":
-        blank |= np.where(blank, "", labels) == ""
-    if blank.any():
-        faults.check(blank[codes], lambda row: "system is missing. Name the system in every row.")
-    return codes, labels
+    return arrays.named("system", system, size, faults)
 
 
 def ages(name: str, values: Any, faults: Faults, shape: tuple[int, ...] | None = None) -> Array:

@@ -113,7 +113,7 @@ def _shuffled(model: Model, frame: Any, keys: tuple[str, ...]) -> list[Any]:
     top = pd.concat(tops)
     for name in tops[0].select_dtypes("category"):
         top[name] = pd.api.types.union_categoricals([each[name].astype("category") for each in tops])
-    if key_columns(top, keys) is None:
+    if key_columns(top, keys).empty:
         read_groups(model, top, keys)  # for its message
         raise DataError(f"by= must name columns exactly. The columns are: {', '.join(map(str, top.columns))}.")
     arguments = {"types": top.dtypes.to_dict(), "starts": np.cumsum((0, *lengths)), "keys": keys}

@@ -39,14 +39,14 @@ def _as_text(names: pd.Index) -> pd.Index:
     return pd.Index(names.to_numpy(dtype=object, na_value=np.nan), name=names.name)
 
 
-def key_columns(frame: pd.DataFrame, keys: tuple[str, ...]) -> pd.DataFrame | None:
-    """What names the groups: columns, or levels of the index. None unless each key means just one."""
+def key_columns(frame: pd.DataFrame, keys: tuple[str, ...]) -> pd.DataFrame:
+    """What names the groups: columns, or levels of the index. Empty unless each key means just one."""
     known = [*frame.columns, *(name for name in frame.index.names if name is not None and name not in frame.columns)]
     found = {}
     for key in keys:
         close = [key] if key in known else [name for name in known if headers.key(str(name)) == headers.key(str(key))]
         if len(close) != 1:
-            return None
+            return pd.DataFrame()
         found[key] = (frame[close[0]] if close[0] in frame.columns else frame.index.get_level_values(close[0])).array
     return pd.DataFrame(found, copy=False)
 
@@ -84,38 +84,36 @@ def _is_row_for_row(data: Any, columns: Any, codes: Array, names: Any) -> bool:
     return all(_is_blank(read) if _is_blank(given) else read == given for read, given in pairs)
 
 
-def _typed_keys(source: object, keys: tuple[str, ...]) -> pd.DataFrame | None:
+def _typed_keys(source: object, keys: tuple[str, ...]) -> pd.DataFrame:
     """A frame with the keys in their own types, from any source that has types."""
     if isinstance(source, pd.DataFrame):
         return source
     plain = {headers.key(str(key)) for key in keys}
-    found = typed_columns(source, lambda name: headers.key(str(name)) in plain)
-    return pd.DataFrame(found) if found else None
+    return pd.DataFrame(typed_columns(source, lambda name: headers.key(str(name)) in plain))
 
 
 def read_groups(model: Model, source: Any, keys: tuple[str, ...]) -> tuple[Any, Coded | None]:
     """The data, with each row's group and the groups' names if there are keys."""
-    typed = _typed_keys(source, keys) if keys else None
-    columns = key_columns(typed, keys) if typed is not None and len(typed) else None
-    if columns is not None:
+    columns = key_columns(_typed_keys(source, keys), keys) if keys else pd.DataFrame()
+    if len(columns):
         # The user's own frame keeps the names exactly as they are.
         codes, names = group_codes(dict(columns.items()))
         is_text = len(keys) == 1 and names.inferred_type == "string" and not names.hasnans
-        if is_text and source is typed and keys[0] in source:
+        if is_text and isinstance(source, pd.DataFrame) and keys[0] in source:
             # A name made once a group, not once a row, is what keeps reading quicker than fitting.
             source = source.copy(deep=False)
             source[keys[0]] = pd.Categorical.from_codes(codes, names.astype(object), validate=False)
     data = model.read(source, ReadOptions(fleet=True, keep=keys))
     if not keys:
         return data, None
-    if columns is not None and _is_row_for_row(data, columns, codes, names):
+    if len(columns) and _is_row_for_row(data, columns, codes, names):
         return data, (codes, names)
     known = list(data) if isinstance(data, dict) else list(getattr(data, "columns", ()))
     for key in keys:
         if key not in known:
             raise DataError(f"There is no column {key!r} to group by. The columns are: {', '.join(map(str, known))}.")
     codes, as_read = group_codes({key: data[key] for key in keys})
-    if columns is not None:
+    if len(columns):
         places = places_among(_as_read(as_read.to_frame()), _as_read(names.to_frame()))
         if places.min() >= 0:
             used, places = np.unique(places, return_inverse=True)

@@ -90,11 +90,8 @@ def meanings(
     fixed |= {text: each for text, each in known.items() if each == BEGIN}
     rest = _other_side(given)
     others = {} if rest is None else {text: rest for text in words if text and not text.startswith("=")}
-    return (
-        others
-        | fixed
-        | {text: each for text, each in given.items() if not (fixed.get(text) == BEGIN and each == RIGHT)}
-    )
+    # A start is no end, though it may be named among the values that are no repairs.
+    return others | fixed | {text: each for text, each in given.items() if (fixed.get(text), each) != (BEGIN, RIGHT)}
 
 
 def _other_side(given: Mapping[str, int]) -> int | None:
@@ -140,7 +137,7 @@ def read_kinds(table: Table, options: ReadOptions) -> Array | None:
     if yes and (other := table.roles.get("censored")):
         aside = table.trial()
         del aside.roles["failed"]
-        if not np.array_equal(read_kinds(aside, options), kinds):
+        if (read_kinds(aside, options) != kinds).any():
             raise table.error(f"{name!r} and {other!r} do not agree. Give only one of failed= and censored=.")
     return _with_sides(table, kinds) if kind == "life" else kinds
 
@@ -174,12 +171,9 @@ def _with_sides(table: Table, kinds: Array) -> Array:
     """A second column may say which rows are left or interval censored, where a status says only failed or not."""
     for name in table.free():
         head, column = table.header(name), table.columns[name]
-        some = map(word, sample(column, 30) if column.dtype.kind == "O" else [])
         # Left and right may be the sides of a car, unless the header or the words say otherwise.
-        if not (
-            head.has("censored", "censoring")
-            or any(re.match(r"(?:\w+ ?)?\bcens|(?:left|interval)cens", w) for w in some)
-        ):
+        some = " ".join(map(word, sample(column, 30) if column.dtype.kind == "O" else []))
+        if not (head.has("censored", "censoring") or re.search(r"(?:\b|left|interval)cens", some)):
             continue
         cells, codes = table.distinct(name)
         words = [word(cell) for cell in cells]

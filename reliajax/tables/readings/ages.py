@@ -70,9 +70,8 @@ def intervals(evidence: Evidence) -> Iterator[Reading]:
     for low, high in _pairs(evidence, "lower", "time"):
         if given.get("lower") or (low.header.has("inspected") and low.says("lower") > 0):
             sure = given.get("lower") or any(each.header.reads("state end time|state f") for each in evidence.free())
-            yield Reading(
-                {"lower": low.name, "time": high.name}, as_lives(evidence, high) + (2.5 if sure else POSSIBLE)
-            )
+            score = as_lives(evidence, high) + (2.5 if sure else POSSIBLE)
+            yield Reading({"lower": low.name, "time": high.name}, score)
 
 
 def _as_ends(evidence: Evidence, low: Column, high: Column) -> float:
@@ -85,10 +84,7 @@ def _as_ends(evidence: Evidence, low: Column, high: Column) -> float:
         return GIVEN + 2 * shapes.are_ends(low.values, high.values)
     if ordered and _are_start_and_end(low, high):
         # Minitab's Start and End bound a failure. With a status, or as years or day numbers, they may not.
-        stated = any(each.says("status") >= 5 for each in evidence.free()) or evidence.given.keys() & {
-            "failed",
-            "censored",
-        }
+        stated = {"failed", "censored"} & set(evidence.given) or any(e.says("status") >= 5 for e in evidence.free())
         years, days = (((a <= low.values) & (low.values <= b)).all() for a, b in ((1900, 2100), SERIALS))
         calendar = (years or (days and not gridded)) and (low.levels == 1 or (low.values % 50).any())
         minitab = low.header.reads("start|from") and high.header.reads("end|to") and not (stated or calendar)
@@ -149,5 +145,5 @@ def last_seen(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
         yield NOTHING
         found = [each for each in evidence.candidates("as_of", reading) if each.says("as_of") > 0 and each.is_dated]
         yield from (Reading({"as_of": each.name}, 2.0) for each in found if dated and reading.score > 4)
-    elif dated or (reading.options["kind"] == "repairs" and "time" in reading.options and evidence.is_age(as_of)):
+    elif dated or (reading.kind == "repairs" and "time" in reading.options and evidence.is_age(as_of)):
         yield Reading({"as_of": as_of})

@@ -41,7 +41,7 @@ class _Outcome(NamedTuple, Generic[R]):
 
 
 def _try(table: Table, options: ReadOptions, builders: Mapping[str, Builder[R]], reading: Reading) -> _Outcome[R]:
-    table, build = table.trial(), builders.get(str(reading.options["kind"]))
+    table, build = table.trial(), builders.get(reading.kind)
     table.roles |= {role: name for name, role in reading.columns.items() if name in table.columns}
     with gathering() as cautions:
         try:
@@ -74,19 +74,21 @@ def read_table(table: Table, options: ReadOptions, builders: Mapping[str, Builde
     def summary(reading: Reading) -> str:
         # A fleet may lie in parts, none of which has the counts of the whole.
         data = None if options.fleet else tried(reading).data
-        return KINDS[str(reading.options["kind"])].words if data is None else data.outline()
+        return KINDS[reading.kind].words if data is None else data.outline()
+
+    def offer(shown: list[Reading]) -> str:
+        ahead = [each for each in readings[:_MOST_TRIED] if each.score >= min(own.score for own in shown)]
+        return questions.offer(shown, summary, [each for each in ahead if tried(each).error])
 
     # One bad cell is a bad cell: it is named, and no other reading is taken in its place.
-    recoded = [
-        each for each in readings if (each.options["kind"], each.columns) == (best.options["kind"], best.columns)
-    ]
+    recoded = [each for each in readings if each.columns == best.columns and each.kind == best.kind]
     if outcome.error:
         cures = standing([*recoded, *within(SURE)])
-        raise DataError(f"{outcome.error} Or give{questions.offer(cures, summary)}") if cures else outcome.error
+        raise DataError(f"{outcome.error} Or give{offer(cures)}") if cures else outcome.error
     if outcome.data is None:
-        shown = standing([*within(SURE), *[each for each in readings if each.options["kind"] in builders][:1]])
+        shown = standing([*within(SURE), *[each for each in readings if each.kind in builders][:1]])
         problem = f"the table seems to hold {summary(best)}. Read the table with rj.read, and give"
-        raise table.error(problem + questions.offer(shown, summary))
+        raise table.error(problem + offer(shown))
     rivals = standing(each for each in within(SURE) if each is best or not (outcome.bad_rows and each in recoded))[1:]
     doubt, said = best.doubt, [best.doubt.words] if best.doubt else []
     refused = (doubt and doubt.refuses) or (rivals and rivals[0] in within(CLEAR))
@@ -95,11 +97,9 @@ def read_table(table: Table, options: ReadOptions, builders: Mapping[str, Builde
     if rivals:
         shown = standing([*within(SURE + 0.5), *rivals])
         ending = ". Give" if refused else ", and the first is taken. To settle it, give"
-        said.append(
-            f"{questions.at_issue(shown)} can be read in more than one way{ending}{questions.offer(shown, summary)}"
-        )
+        said.append(f"{questions.at_issue(shown)} can be read in more than one way{ending}{offer(shown)}")
     elif doubt and doubt.settled_by:
-        said.append(f"If that is right, give{questions.offer([best], summary)}")
+        said.append(f"If that is right, give{offer([best])}")
     if refused:
         raise table.error(" ".join(said))
     vars(table).update(vars(outcome.table))

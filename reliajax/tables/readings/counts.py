@@ -23,13 +23,8 @@ def _as_counts(column: Column, ages: Array, failed: Array) -> float:
     """The evidence of values: counts are mostly 1 for a failure, have no plan to them, and save repeating a row."""
     known = ~np.isnan(column.values)
     values, ages, failed = column.values[known], ages[known], failed[known]
-    if (
-        known.mean() < 0.7
-        or len(values) < 2
-        or not column.is_tally
-        or column.is_serial
-        or column.header.has("physical")
-    ):
+    whole = known.mean() >= 0.7 and len(values) > 1 and column.is_tally
+    if not whole or column.is_serial or column.header.has("physical"):
         return _UNLIKELY
     size, levels, least, most = len(values), len(np.unique(values)), values.min(), values.max()
     of_failures, of_survivors = (values[failed], values[~failed]) if failed.any() else (values, values[:0])
@@ -68,7 +63,7 @@ def counts(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
     yield NOTHING
     if len(reading.options.keys() & {"inspected", "failed", "censored"}) > 1:
         return
-    repairs, failed = reading.options["kind"] == "repairs", evidence.kinds(reading) != RIGHT
+    repairs, failed = reading.kind == "repairs", evidence.kinds(reading) != RIGHT
     for column in evidence.numeric("count", reading):
         said, head = evidence.weight("count", column), column.header
         if repairs and (column.says("repairs") > 0 or column.says("failures") > column.says("status")):
@@ -80,11 +75,8 @@ def counts(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
         elif said < 0:
             shown = _as_counts(column, evidence.ages(reading)[1], failed)
             # An end of observation has no repairs to count.
-            if (
-                repairs
-                and column.is_tally
-                and not (failed.all() or head.is_described or ((column.values > 0) != failed).any())
-            ):
+            only_repairs = not failed.all() and ((column.values > 0) == failed).all()
+            if repairs and column.is_tally and only_repairs and not head.is_described:
                 shown = POSSIBLE
             # What pandas calls the sizes of groups is a hint only in a frame.
             hinted = said == POSSIBLE and column.is_whole and (evidence.table.typed or not head.reads("^size|^0"))
@@ -116,21 +108,16 @@ def tallies(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
         both, first, second = {"failed": failures.name, "censored": survivors.name}, failures.values, survivors.values
         if failures is survivors or not (failures.is_tally or survivors.is_tally):
             continue
+        # Under unknown headers, each age must have one row, in order, and no row be there for nothing.
+        in_turn = (np.diff(ages) > 0).all() and np.fmax(first, second).all()
         if one and other:
             yield Reading(both, one + other)
-        # Each age has one row, in order, and no row is there for nothing.
-        elif (
-            (np.diff(ages) > 0).all()
-            and np.fmax(first, second).all()
-            and (failures.is_tally or second[-1] > second.min() == 0)
-        ):
+        elif in_turn and (failures.is_tally or second[-1] > second.min() == 0):
             yield Reading(both, one + other + (-0.5 if (one or other) and failures.is_tally else POSSIBLE))
     for size, role in itertools.product(evidence.numeric("inspected", reading), sides):
-        for part, said in sides[role]:
-            if part is not size:
-                yield Reading({"inspected": size.name, role: part.name}) + _inspected(
-                    evidence, ages, size, role, part, said
-                )
+        for part, said in (each for each in sides[role] if each[0] is not size):
+            shown = _inspected(evidence, ages, size, role, part, said)
+            yield Reading({"inspected": size.name, role: part.name}) + shown
 
 
 def _inspected(evidence: Evidence, ages: Array, size: Column, role: str, part: Column, said: float) -> Reading:
@@ -147,11 +134,8 @@ def _inspected(evidence: Evidence, ages: Array, size: Column, role: str, part: C
         return Reading({}, max(2 * said - 2.5, POSSIBLE), doubt=doubt)
     if not said:
         rising = shapes.trend(ages, failures / np.fmax(sizes, 1))  # as the share found failed does
-        return Reading(
-            {},
-            max(headed - 2, counted + POSSIBLE)
-            + signs((-1.5, rising <= 0.5), (-1.5, abs(rising) <= 0.5 and not headed)),
-        )
+        shown = signs((-1.5, rising <= 0.5), (-1.5, abs(rising) <= 0.5 and not headed))
+        return Reading({}, max(headed - 2, counted + POSSIBLE) + shown)
     if headed == GIVEN or (headed and (part.is_tally or (np.median(sizes) >= 10 and not shapes.is_bound(sizes, ages)))):
         return Reading({}, headed + said)
     # Beside Units, a 1 under Failures may be one failure among them, and not the status of them all.

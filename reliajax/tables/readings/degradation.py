@@ -69,43 +69,34 @@ def _along_paths(evidence: Evidence, unit: Column, time: Column, value: Column, 
         return _UNLIKELY + _BELIED
     drift = abs(trend(time.clock, value.values, codes))
     moves = drift > 0.4 and drift * (size - units) ** 0.5 > 1.7
-    return (
-        _UNLIKELY
-        + said
-        + signs(
-            (2, time.is_planned),
-            (3, moves),
-            (1, moves and drift > 0.8),
-            (-1, said > 0 or not (moves and time.is_planned)),
-            (-6, twice > 0.2),
-            (-2, units == 1 and said <= 0),
-        )
+    return _UNLIKELY + signs(
+        (said, True),
+        (2, time.is_planned),
+        (3, moves),
+        (1, moves and drift > 0.8),
+        (-1, said > 0 or not (moves and time.is_planned)),
+        (-6, twice > 0.2),
+        (-2, units == 1 and said <= 0),
     )
 
 
 def _long(evidence: Evidence, reading: Reading, time: Column) -> Iterator[Reading]:
-    measures = sorted(
-        ((_as_measure(evidence, each), each.name) for each in evidence.numeric("value", reading)), reverse=True
-    )
-    measures = [(score, name) for score, name in measures[:8] if score > -4 or "kind" in evidence.given]
-    keys = [each for each in evidence.kept if each.says("system") > 0 and "system" not in evidence.given]
-    units = [
-        each for each in (*evidence.candidates("system", reading), *keys) if not holds_units(evidence.table, each.name)
-    ]
-    for unit in units if measures else ():
-        head, said = (
-            unit.header,
-            min(3 * evidence.weight("system", unit, 0.0), 3.0 if "system" in evidence.given else 1.5),
-        )
+    scores = {each.name: _as_measure(evidence, each) for each in evidence.numeric("value", reading)}
+    likeliest = sorted(scores, key=lambda name: -scores[name])[:8]
+    measures = {name: scores[name] for name in likeliest if scores[name] > -4 or "kind" in evidence.given}
+    given, keys = "system" in evidence.given, [each for each in evidence.kept if each.says("system") > 0]
+    units = [*evidence.candidates("system", reading), *([] if given else keys)]
+    units = [each for each in units if measures and not holds_units(evidence.table, each.name)]
+    for unit in units:
+        head, said = unit.header, 3.0 if given else min(3 * unit.says("system", 0.0), 1.5)
         if said > 0 or not (unit.is_dated or (unit.values % 1 > 0).any() or head.is_timed or head.has("detail", "row")):
-            own = evidence.whole_groups(unit.name)
-            for score, name in (each for each in measures if each[1] != unit.name):
-                score += _along_paths(own, own[unit.name], own[time.name], own[name], said - 4 * head.is_condition)
-                yield Reading({"system": unit.name, "value": name}, score)
+            own, said = evidence.whole_groups(unit.name), said - 4 * (head.is_condition and not given)
+            for name in (name for name in measures if name != unit.name):
+                shown = _along_paths(own, own[unit.name], own[time.name], own[name], said)
+                yield Reading({"system": unit.name, "value": name}, measures[name] + shown)
     named = any(each.says("system") > 0 for each in units)
-    yield from (
-        Reading({"value": name}, score + _once_each(time, evidence[name]) - 2 * named) for score, name in measures
-    )
+    for name, score in measures.items():
+        yield Reading({"value": name}, score + _once_each(time, evidence[name]) - 2 * named)
 
 
 def _follow(evidence: Evidence, names: list[str], time: Array, groups: Array) -> bool:
@@ -124,11 +115,8 @@ def _by_unit(evidence: Evidence, time: Column, names: list[str]) -> Reading:
     plain = all(name in family or _as_measure(evidence, evidence[name]) > _BELIED for name in names[:20])
     # Counts of units, inspected or failed, also move with age.
     measured = plain and not all(evidence[name].is_whole for name in names) and not time.header.has("failed", "life")
-    if (
-        measured
-        and len(names) > 2
-        and _follow(evidence, names, np.tile(time.clock, len(names)), np.repeat(range(len(names)), rows))
-    ):
+    times, units = np.tile(time.clock, len(names)), np.repeat(range(len(names)), rows)
+    if measured and len(names) > 2 and _follow(evidence, names, times, units):
         return Reading({"value": names}, 2.5)
     two_words = len(names) == 2 and not family and max(map(len, names)) > 2
     return Reading({"value": names}, _UNLIKELY + (0.6 if plain and not two_words else -0.5))
@@ -141,7 +129,7 @@ def _by_time(evidence: Evidence, names: list[str]) -> Iterator[Reading]:
         return
     names, times, rows = list(family), header_times(family, evidence.table.decimal), len(evidence.rows)
     # A chart of shipments and returns is empty below its diagonal.
-    is_full = np.isfinite(evidence[names[0]].values).mean() > 0.7
+    is_full = np.isfinite(evidence[names[0]].values).mean() > 0.5
     score = _UNLIKELY + signs(
         (5, is_full and _follow(evidence, names, np.repeat(times, rows), np.tile(range(rows), len(names)))),
         (1, evidence.table.header(stem).is_timed),

@@ -165,7 +165,7 @@ class Column:
     @cached_property
     def is_planned(self) -> bool:
         """Whether its values come again and again, as the levels of a test and the ages of inspections do."""
-        return self.levels <= 0.6 * len(self.cells) and np.median(np.bincount(self.codes)) >= 2
+        return bool(self.levels <= 0.6 * len(self.cells) and np.median(np.bincount(self.codes)) >= 2)
 
 
 class Evidence:

@@ -81,7 +81,7 @@ def readings_of(evidence: Evidence, kinds: Sequence[str]) -> list[Reading]:
         raise table.error(f"this {CHART_CURE} For a table of units, give kind='life'.")
     dated = [column.name for column in evidence.free() if column.is_dated]
     # Beside dates, a column of which nothing says that it holds ages is likelier a cost or a number.
-    unnamed = found and found[0].options["kind"] != "degradation" and (time := found[0].options.get("time"))
+    unnamed = found and found[0].kind != "degradation" and (time := found[0].options.get("time"))
     if not found or (dated and unnamed and evidence.weight("time", evidence[time]) <= 0):
         raise table.error(f"{_lack(evidence, dated)}. The columns are {listed(table.columns, 40)}.")
     return found

@@ -67,29 +67,27 @@ def _could_enter(column: Column, age: Array, failed: Array) -> bool:
     return bool(burnt_in or (often_near and (some_new or scattered or shapes.is_bound(values, age))))
 
 
+def _belied(said: float, rows: Array, share: float) -> float:
+    """A header that only says truncation leaves the side to the values. One that names it gets its bad rows named."""
+    return said - (5.0 if said == 3 else 4.0) * (rows.mean() > share)
+
+
 def entries(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
     yield NOTHING
     options, (first, last) = reading.options, evidence.ages(reading)
-    time = evidence[options["time"]] if "time" in options else None
-    for column in evidence.candidates("entry", reading) if "end" in options else evidence.numeric("entry", reading):
-        said = evidence.weight("entry", column)
+    time, dated = evidence[options["time"]] if "time" in options else None, "end" in options
+    # Beside a Stop, or in a history of repairs, a Start is the age at which watching began.
+    stops = reading.kind == "repairs" or (time is not None and time.header.has("end"))
+    for column in evidence.candidates("entry", reading) if dated else evidence.numeric("entry", reading):
+        said, started, later = evidence.weight("entry", column), column.says("start"), column.values > last
         if said == 5 and column.header.words == ("entry",) and column.is_serial and column.values.min() == 1:
             said = 0.0
-        elif said < 3 and "end" not in options and shapes.is_below(column.values, last):
-            # Beside a Stop, or in a history of repairs, a Start is the age at which watching began.
-            if column.says("start") > 0 and (options["kind"] == "repairs" or (time and time.header.has("end"))):
-                said = column.says("start")
-            elif (
-                column.says("start") > 0
-                or (column.shares_unit(time) if time else column.says("time") >= 4)
-                or _could_enter(column, first, evidence.kinds(reading) != RIGHT)
-            ):
-                said = POSSIBLE
-        elif said < 3 and "end" not in options and column.says("start") > 0 and time and time.header.has("end"):
-            said = column.says("start") if np.mean(column.values > last) < 0.2 else said
-        yield Reading(
-            {"entry": column.name}, said - (5.0 if said == 3 else 4.0) * (np.mean(column.values > last) > 0.3)
-        )
+        elif said < 3 and not dated and stops and started > 0 and later.mean() < 0.2:
+            said = started
+        elif said < 3 and not dated and shapes.is_below(column.values, last):
+            worded = started > 0 or (column.shares_unit(time) if time else column.says("time") >= 4)
+            said = POSSIBLE if worded or _could_enter(column, first, evidence.kinds(reading) != RIGHT) else said
+        yield Reading({"entry": column.name}, _belied(said, later, 0.3))
 
 
 def _limits(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
@@ -102,7 +100,7 @@ def _limits(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
             # Only failures by that age were recorded, so some come close to it.
             near = column.levels <= 3 < len(last) and np.nanmax(last / values) >= 0.8
             said = POSSIBLE if near or shapes.is_bound(last, values) else said
-        yield Reading({"limit": column.name}, said - (5.0 if said == 3 else 4.0) * (np.mean(values < last) > 0.7))
+        yield Reading({"limit": column.name}, _belied(said, values < last, 0.7))
 
 
 def _run_outs(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
@@ -142,9 +140,8 @@ def _units(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
             codes, (entry, time, failed) = own[column.name].codes, spans(own)
             codes = own.within_kept(own[column.name]) if spells.restarts(codes, entry) else codes
             if spells.explains_chains(codes, entry, time, failed):
-                yield Reading(
-                    {"system": column.name}, 4.0, doubt=None if name else Doubt(_ONE_UNIT.format(column.name))
-                )
+                doubt = None if name else Doubt(_ONE_UNIT.format(column.name))
+                yield Reading({"system": column.name}, 4.0, doubt=doubt)
                 return
     yield Reading({}, 1.5, doubt=Doubt(_CHAINED)) if spells.chain_beyond_chance(*spans(evidence)) else NOTHING
 
@@ -153,13 +150,11 @@ def _usages(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
     """A table's only measure of life may be a usage that some rows lack. A full column of miles is life data."""
     for column in evidence.candidates("usage"):
         others, said = [each for each in evidence.free() if each is not column], evidence.weight("usage", column)
+        aged = any(each.says("time") >= 5 > each.says("usage") or each.says("lower") > 0 for each in others)
         if evidence.given.keys() & {"usage", "kind"}:
-            yield Reading(
-                {"usage": column.name}, max(said, column.says("time") - 2.5 if column.header.is_timed else said)
-            )
-        elif said > 0 and not any(
-            each.says("time") >= 5 > each.says("usage") or each.says("lower") > 0 for each in others
-        ):
+            as_age = column.says("time") - 2.5 if column.header.is_timed else -np.inf
+            yield Reading({"usage": column.name}, max(said, as_age))
+        elif said > 0 and not aged:
             replies = any(each.header.has("replied") and each.levels <= 3 for each in others)
             if column.missing.any() or replies or column.header.words[0] == "usage":
                 yield Reading({"usage": column.name}, said + 3)

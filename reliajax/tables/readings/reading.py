@@ -24,6 +24,9 @@ class Doubt(NamedTuple):
     settled_by: tuple[str, ...] = ()  # the options with which the user can confirm it
     refuses: bool = False
 
+    def beside(self, other: "Doubt") -> "Doubt":
+        return Doubt(f"{self.words} {other.words}", self.settled_by + other.settled_by, self.refuses or other.refuses)
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -36,7 +39,12 @@ class Reading:
 
     def __add__(self, part: "Reading") -> "Reading":
         meanings = self.meanings if part.meanings is None else part.meanings
-        return Reading({**self.options, **part.options}, self.score + part.score, meanings, self.doubt or part.doubt)
+        doubt = self.doubt.beside(part.doubt) if self.doubt and part.doubt else self.doubt or part.doubt
+        return Reading({**self.options, **part.options}, self.score + part.score, meanings, doubt)
+
+    @property
+    def kind(self) -> str:
+        return str(self.options["kind"])
 
     @property
     def columns(self) -> dict[str, str]:

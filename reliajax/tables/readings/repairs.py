@@ -22,11 +22,9 @@ _SYSTEM, _ASSET = 2.5, 1.5  # what the header of the names says: a machine is re
 
 
 def _ages(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
-    yield from (
-        each
-        for each in ages.one_age(evidence)
-        if not evidence[each.options["time"]].header.has("lower", "upper") or "time" in evidence.given
-    )
+    for each in ages.one_age(evidence):
+        if "time" in evidence.given or not evidence[each.options["time"]].header.has("lower", "upper"):
+            yield each
     asked = {"kind", "end"} <= evidence.given.keys()
     yield from (each for each in ages.differences(evidence) if asked or evidence[each.options["end"]].is_dated)
     yield from (each for each in ages.intervals(evidence) if each.options.keys() == {"lower", "upper"})
@@ -39,12 +37,13 @@ def _events(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
             yield part
             continue
         [column], words = map(evidence.__getitem__, part.columns), part.meanings
-        told = BEGIN in words.values() or any(
-            len(w) > 1 and (REPAIRED.fullmatch(w) or ENDED.fullmatch(w)) for w in words
-        )
+        told = any(len(text) > 1 and (REPAIRED.fullmatch(text) or ENDED.fullmatch(text)) for text in words)
+        begun = evidence.kinds(part) == BEGIN
         # Under Failures, a 2 is two repairs and no status.
         tally = column.is_tally and column.header.has("failures") and column.name not in evidence.given.values()
-        yield part.plus(signs((3, told or column.header.has("retirement")), (-np.inf, tally)))
+        yield part.plus(
+            signs((3, told or begun.any() or column.header.has("retirement")), (-np.inf, tally or begun.all()))
+        )
 
 
 def _counts(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
@@ -58,9 +57,8 @@ def _counts(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
 
 def is_order(column: Column) -> bool:
     """Whether a column numbers each system's repairs in turn."""
-    return (
-        column.header.reads("^(?:order|sequence|seq|(?:failure|repair) (?:no|number))$") and column.numbers is not None
-    )
+    named = column.header.reads("^(?:order|sequence|seq|(?:failure|repair) (?:no|number))$")
+    return named and column.numbers is not None
 
 
 class _Histories:
@@ -95,12 +93,8 @@ class _Histories:
     def are_phases(self, column: Column) -> bool:
         """Whether each label takes up where the one before it ended, as the phases of one system's test do."""
         enough = (self.size > 2 or column.header.has("phase")) and self.several.mean() > 0.6
-        return bool(
-            enough
-            and self.closed.all()
-            and (np.diff(self.time) > 0).all()
-            and np.count_nonzero(np.diff(self.codes)) < self.size
-        )
+        in_turn = (np.diff(self.time) > 0).all() and np.count_nonzero(np.diff(self.codes)) < self.size
+        return bool(enough and in_turn and self.closed.all())
 
     def score(self, column: Column, said: float) -> float:
         """The evidence for these systems against separate lives. `said` is that of the header of their names."""
@@ -188,7 +182,9 @@ def _names(evidence: Evidence, reading: Reading) -> Iterator[tuple[Column, float
         said, head = evidence.weight("system", column, 0.0), column.header
         # The sample rules out most columns at once: a system has one end, and its name is no fraction or date.
         crowded = len(np.unique(evidence.within_kept(column)[ends])) < 0.5 * ends.sum() and "kind" not in evidence.given
-        measured = said <= 0 and (head.is_timed or column.is_claimed() or (column.values % 1 > 0).any())
+        measured = said <= 0 and (
+            head.is_timed or column.levels == 1 or column.is_claimed() or (column.values % 1 > 0).any()
+        )
         if said == GIVEN or not (crowded or measured or column.is_dated or holds_units(evidence.table, column.name)):
             classes = column.levels <= 3 and "bd" in column.words  # Crow's, of failure modes
             other = head.is_condition or head.is_mode or head.has("row", "order", "type") or classes
@@ -256,9 +252,8 @@ def _entries(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
         steady = not (values < highest(codes, values, codes.max() + 1)[codes]).any()
         # Counts of repairs from one age to another, with no status, are counts per interval.
         counted = "count" in options and reading.meanings is None and not steady
-        yield part.plus(
-            signs((4, chained and not counted), (_BELIED, part.score < 5 and (counted or not (steady or chained))))
-        )
+        unfit = part.score < 5 and (counted or not (steady or chained))
+        yield part.plus(signs((4, chained and not counted), (_BELIED, unfit)))
 
 
 STEPS = (

@@ -53,7 +53,7 @@ class _Status:
 
     def __init__(self, evidence: Evidence, reading: Reading, column: Column, role: str | None) -> None:
         self.evidence, self.reading, self.column, self.role = evidence, reading, column, role
-        self.kind, self.head = str(reading.options["kind"]), column.header
+        self.kind, self.head = reading.kind, column.header
         self.said = max(column.says("status"), column.says("event") if self.kind == "repairs" else -np.inf)
         self.given = kinds_given(evidence.table, evidence.given)
         cells = dict(zip(column.words.tolist(), column.cells.tolist(), strict=True))
@@ -80,7 +80,9 @@ class _Status:
         """The evidence that this is the status."""
         column, words, said = self.column, self.words, self.said
         codes = ("0" in words or words <= {"1", "2", "-1"}) and all(len(text.lstrip("-")) == 1 for text in words)
-        if not words or (column.numbers is not None and not (codes or said >= 5 or words & self.given.keys())):
+        if (not words and said < 5) or (
+            column.numbers is not None and not (codes or said >= 5 or words & self.given.keys())
+        ):
             return -np.inf
         if column in self.evidence.kept:
             odd = any(meaning_of(text) is False or text == "0" for text in words - ({"c"} if "b" in words else set()))
@@ -105,11 +107,8 @@ class _Status:
         if self.flags and self.evidence.table.headless and len(self.evidence.table.columns) == 2:
             return -POSSIBLE
         hinted = said >= 0 and len(self.cells) > 1 and ("" in self.cells or not self.head.is_mode)
-        if (
-            ((self.flags or words <= {"x", "+", "-1", "1"}) and words != {"1"})
-            or (telling and len(words) <= 6)
-            or hinted
-        ):
+        marks = (self.flags or words <= {"x", "+", "-1", "1"}) and words != {"1"}
+        if marks or hinted or (telling and len(words) <= 6):
             return max(said, 0.0)
         return POSSIBLE if 2 <= len(self.cells) <= min(4, len(column.cells) - 1) else -np.inf
 

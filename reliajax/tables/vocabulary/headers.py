@@ -221,7 +221,7 @@ def _as_moments(head: Header) -> dict[str, float]:
 def _as_status(head: Header) -> dict[str, float]:
     if head.is_timed or head.has("truncation", "date", "lower", "upper") or "interval" in head.words:
         return {}
-    found = {}
+    found: dict[str, float] = {}
     if head.only(*_OF_STATUS, "number", "units", "count") and "=" not in head.said:
         found |= {"failures": 5.0} if head.has("failed", "failures") else {}
         found |= {"survivors": 5.0} if head.has("censored", "censoring") else {}
@@ -229,9 +229,8 @@ def _as_status(head: Header) -> dict[str, float]:
     typed = head.only("censoring", "type") or head.words == ("right", "censored")
     if (head.has(*_OF_STATUS) and (plain or typed)) or head.reads("^(?:state |status )?(?:f (?:or )?s|s (?:or )?f)$"):
         return found | {"status": 5.0}
-    if head.only("repair", "retired", "retirement", "end", "failed", "type", "flag") and head.has(
-        "repair", "retired", "retirement"
-    ):
+    events = ("repair", "retired", "retirement")
+    if head.has(*events) and head.only(*events, "end", "failed", "type", "flag"):
         return found | {"status": 0.0, "event": 5.0}
     if head.words == ("event", "type"):
         return {"status": 1.5, "event": 5.0}
@@ -246,11 +245,8 @@ def _as_counts(head: Header) -> dict[str, float]:
         return {}
     if head.has("inspected") and head.only("inspected", "number", "units") and "inspection" not in head.words:
         return {"inspected": 5.0}
-    if (
-        head.has("repairs", "repair")
-        and head.only("repairs", "repair", "number", "count")
-        and head.senses != {"repair"}
-    ):
+    of_repairs = head.has("repairs") or (head.has("repair") and head.has("number", "count"))
+    if of_repairs and head.only("repairs", "repair", "number", "count"):
         return {"repairs": 5.0}
     sure = head.has("count") or head.reads(r"(?:of|n|no|num|number) (?:units|items|parts|devices)|number in \w+")
     if sure and (head.only("count", "number", "units", "unit") or head.reads("^number in (?:state|group)$")):
@@ -258,9 +254,7 @@ def _as_counts(head: Header) -> dict[str, float]:
         return {"count": 5.0 if not head.said or header(head.said).only(*counting) else 0.0}
     if head.words in (("n",), ("num",), ("number",), ("units",)):
         return {"count": 3.0}
-    perhaps = head.has("count") or (
-        head.words[:1] in (("n",), ("no",), ("num",), ("number",)) and not head.has("row", "risk")
-    )
+    perhaps = head.has("count") or (head.reads("^(?:n|no|num|number)") and not head.has("row", "risk"))
     return {"count": -1.5} if perhaps or head.words in (("weight",), ("wt",), ("repeats",), ("size",), ("0",)) else {}
 
 
@@ -275,9 +269,8 @@ def _as_labels(head: Header) -> dict[str, float]:
     if head.has("reading") or head.words in (("value",), ("y",)):
         found["value"] = 1.5
     if head.has("distance") or head.reads("miles|kms?|kilomet(?:er|re)s"):
-        found["usage"] = (
-            5.0 if head.only("distance", "span", "failed", "system", "reading", "last") or head.reads("at") else 0.0
-        )
+        plain = head.only("distance", "span", "failed", "system", "reading", "last") or head.reads("at")
+        found["usage"] = 5.0 if plain else 0.0
     return found
 
 
@@ -295,6 +288,5 @@ def is_known(name: str) -> bool:
     head = header(name)
     roles = roles_of(head)
     strong = any(weight >= (3.5 if role == "time" else 2.5) for role, weight in roles.items() if role != "system")
-    return not any(map(str.isdigit, head.words)) and (
-        strong or head.senses in ({"outcome"}, {"type"}, {"age"}, {"system"})
-    )
+    vague = head.senses in ({"outcome"}, {"type"}, {"age"}, {"system"})
+    return (strong or vague) and not any(map(str.isdigit, head.words))
