@@ -42,7 +42,12 @@ def register(parser: argparse.ArgumentParser) -> None:
     add("--future", type=_shipments, metavar="UNITS", help="shipped in each coming period: 1000, or 900,950,1000")
     add("--cost", type=float, help="of one return")
     models.add_level(add)
-    add("--method", default="auto", choices=("auto", "bootstrap", "wald", "plug-in"), help="of the prediction bounds")
+    add(
+        "--method",
+        default="auto",
+        choices=("auto", "bootstrap", "wald", "plug-in"),
+        help="of the prediction bounds; auto draws from the likelihood",
+    )
     add("--backtest", type=int, metavar="PERIODS", help="also hold out the last periods, and forecast them")
     add("--risk", type=float, metavar="HORIZON", help="also give each running unit's chance of failing that soon")
     models.add_flags(parser)
