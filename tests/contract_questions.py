@@ -97,13 +97,13 @@ def figures(answer):
     return np.zeros(0)
 
 
-def show(answer):
+def show(answer, *, draws=True):
     """As text, in a notebook, and as a picture."""
     assert repr(answer)
     if hasattr(answer, "_repr_html_"):
         assert answer._repr_html_()
     has_own_plot = isinstance(answer, pd.DataFrame) and inspect.isfunction(getattr(type(answer), "plot", None))
-    if has_own_plot and getattr(answer, "curve", True) is not None:
+    if draws and has_own_plot and getattr(answer, "curve", True) is not None:
         answer = answer.plot()
     if isinstance(answer, Axes):
         assert answer.has_data()

@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> output.Outcome:
             "The ageing tests need the lives of separate units, and the file holds repairs or follow-ups. Use "
             "`reliajax fit`, or give --kind life."
         )
-    samples: dict[str, Any] = _samples(data, by, wanted) if by else {data.source.time_name or "the sample": data}
+    samples: dict[str, Any] = _samples(data, by, wanted) if by else {data.roles.get("time") or "the sample": data}
     options: dict[str, Any] = {"age": arguments.age, "level": arguments.level}
     options["alternative"] = arguments.alternative or ("two-sided" if by and not wanted else "greater")
     options |= {} if arguments.method == "auto" else {"method": arguments.method}

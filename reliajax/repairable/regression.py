@@ -48,7 +48,7 @@ def _each_apart(data: RecurrentData) -> RecurrentData:
 
 def _with_systems(group: str | None, data: RecurrentData) -> RecurrentData:
     """With the systems as a column, if they are the groups."""
-    if group in data.columns or group not in ("system", data.source and data.source.roles.get("system")) or not group:
+    if group in data.columns or group not in ("system", data.roles.get("system")) or not group:
         return data
     rows = data.with_fields()
     rows.columns[group] = data.system

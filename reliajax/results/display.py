@@ -11,6 +11,7 @@ import numpy as np
 
 from reliajax.names import Listed
 from reliajax.tables.names import standard_unit
+from reliajax.tables.rows import Rows
 
 
 def number(value: float) -> str:
@@ -97,7 +98,7 @@ def with_bounds(values: Any, level: float, unit: str = "") -> str:
 
 def unit_of_age(data: Any) -> str:
     """What follows an age in a sentence, such as " hours". It is empty if the data gave no unit."""
-    unit = getattr(getattr(data, "source", None), "unit", None)
+    unit = data.time_unit if isinstance(data, Rows) else None
     return "" if not unit else f" {unit}" if standard_unit(unit) or unit == "quarters" else f" [{unit}]"
 
 

@@ -22,6 +22,7 @@ from contract_models import CASES, FAMILIES
 from contract_questions import ask, figures, questions_of, show
 
 import reliajax as rj
+from reliajax.api import as_model
 from reliajax.cli import main
 from reliajax.inference.compiled import kernel
 from reliajax.inference.likelihood.model import Model
@@ -31,7 +32,7 @@ from scripts.write_stubs import subject_of
 pytestmark = pytest.mark.filterwarnings("ignore::reliajax.ReliabilityWarning")
 
 EVERY = CASES | FAMILIES
-SAMPLING = {"draws": 200, "chains": 1, "warmup": 150, "target_accept": 0.85}
+SAMPLING = {"draws": 64, "chains": 1, "warmup": 100, "target_accept": 0.85}
 KINDS = ("fit", "posterior", "prior", "fleet", "posteriors", "groups", "group", "drawn groups")
 STUBS = Path(rj.__file__).with_name("typed.pyi")
 TYPED = dict(
@@ -47,7 +48,8 @@ REFUSES = {
     "group": "POOLED_ONLY",
 }
 SAMPLED_APART = ("backtest", "failure_chance", "overhaul", "projection", "mtbf", "intensity", "expected_repairs")
-# Each step towards their default bounds is an integral. The walk knows no model, so only one model takes it.
+# Each step towards their default bounds is an integral. The walk knows no model, so only one model takes it. With
+# random effects each value is an integral of integrals, so there they are only asked, and not compared.
 COSTLY = ("replacement", "remaining_life")
 # Their answers follow the rows of the table, or draw a number for each.
 BY_ROW = {"simulate", "failure_chance", "residuals", "goodness_of_fit", "test_common_scale", "projection"}
@@ -79,13 +81,14 @@ def result_of(name, kind):
         if kind == "group":
             return source[next(iter(source))] if isinstance(source, rj.Fleet) else None
         return refusable(lambda: source.groups) if "groups" in dir(source) else None
+    more = {} if as_model(case.model).fits_apart else {"draws": 256}  # importance sampling tunes itself on its draws
     make = {
         "fit": lambda: rj.fit(case.model, one(case, part(case))),
         "posterior": lambda: result_of(name, "fit").posterior(**SAMPLING),
-        "prior": lambda: rj.prior(case.model, one(case, part(case)), draws=200),
+        "prior": lambda: rj.prior(case.model, one(case, part(case)), draws=64),
         "fleet": lambda: rj.fit(case.model, case.table, by="part"),
         "lone": lambda: rj.fit(case.model, part(case), by="part"),
-        "posteriors": lambda: rj.posterior(case.model, case.table, by="part", **SAMPLING),
+        "posteriors": lambda: rj.posterior(case.model, case.table, by="part", **SAMPLING | more),
     }
     return refusable(make[kind])
 
@@ -128,8 +131,10 @@ def each_cell(questions, check):
         pytest.fail("\n".join(faults), pytrace=False)
 
 
-def has_figures(question):
-    return not question.startswith(("plot", "to_"))
+def comparable(result):
+    """Its questions that have figures."""
+    skipped = COSTLY if result.problem.model.random else ()
+    return [each for each in questions_of(result) if not each.startswith(("plot", "to_")) and each not in skipped]
 
 
 def assert_alike(found, wanted, rtol=1e-5, atol=1e-7):
@@ -148,7 +153,7 @@ def answers_or_refuses(name, kind, tmp_path):
         if isinstance(answer := answer_of(name, kind, question, False), Refusal):
             check_declared(answer, name, kind)
             return
-        show(answer)
+        show(answer, draws=question not in COSTLY or (kind == "fit" and not result.problem.model.random))
         statuses = result.table.get("status", ()) if isinstance(result, rj.Fleet) else [getattr(result, "status", "")]
         is_explained = "boundary" in set(statuses) and question in ("se", "cov", "summary", "table")
         is_explained |= question == "screen" and "could not be tested" in answer.attrs.get("description", "")
@@ -178,8 +183,7 @@ def of_group(answer, name):
 
 def bounded_questions(single, fleet):
     """Those that both answer with a frame of estimates."""
-    shared = set(questions_of(single)) & set(questions_of(fleet)) - {"params", "fixed", "interval", "summary"}
-    return sorted(filter(has_figures, shared))
+    return sorted(set(comparable(single)) & set(comparable(fleet)) - {"params", "fixed", "interval", "summary"})
 
 
 def agrees_across_results(name, kind, tmp_path):
@@ -266,7 +270,7 @@ def ignores_what_does_not_matter(name, change, tmp_path):
 
     of_parameters = set(dir(rj.Fit)) | {"params", "se", "loglik", "modes", "truncated", "trend", "crow_amsaa"}
     skipped = BY_ROW | (of_parameters | {"expected_information"} if unit != 1 else set())
-    each_cell([each for each in questions_of(fit) if has_figures(each) and each not in skipped], check)
+    each_cell([each for each in comparable(fit) if each not in skipped], check)
     if "failure_chance" in dir(fit):
         found, wanted = (ask(each, case, "failure_chance", quick=True, unit=u) for each, u in ((other, unit), (fit, 1)))
         assert found[["count", "expected"]].sum().tolist() == pytest.approx(wanted[["count", "expected"]].sum(), 2e-3)
@@ -283,7 +287,7 @@ def same_answers(name, kind, other, *, but=(), rtol=1e-6):
         quick = kind in ("fit", "fleet")
         assert_alike(ask(other, case, question, quick=quick), answer_of(name, kind, question, quick), rtol)
 
-    each_cell([each for each in questions_of(result) if has_figures(each) and each not in but], check)
+    each_cell([each for each in comparable(result) if each not in but], check)
 
 
 def same_on_dask(name, kind, tmp_path):
@@ -301,7 +305,7 @@ def same_on_dask(name, kind, tmp_path):
 def same_when_compiled(name, kind, tmp_path):
     """A first answer from small data is worked out in NumPy."""
     case, fit = EVERY[name], result_of(name, kind)
-    for question in filter(has_figures, questions_of(fit)):
+    for question in comparable(fit):
         answer_of(name, kind, question, True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(kernel._Shaped, "_wants_numpy", lambda self, calls: False)

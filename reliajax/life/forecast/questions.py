@@ -295,10 +295,10 @@ def _forecast(
     own = data if fit.own_rows.all() else data.take(fit.own_rows)
     past, unit = (
         calendar.history(own, calendar.lot_ages(own, fit.stated_design), period),
-        getattr(data.source, "unit", None),
+        data.time_unit,
     )
     band, held_out = f"{answer.request.title} band", 0 if actual is None else len(actual)
-    context = Context(band, past, own.failures(), period, unit, getattr(data.source, "last_day", None), held_out)
+    context = Context(band, past, own.failures(), period, unit, data.last_day, held_out)
     heading = f"{'Forecast' if actual is None else 'Back-test'} from {fit.problem.model.name}"
     frame = by_period(columns, answer, draws.method, heading, context)
     said = _at_risk_in_words(units, ahead, lives.varies)
@@ -332,9 +332,7 @@ def _forecast_fleet(fleet: BatchedFleet, ahead: Ahead, cost: float | None, reque
     prospect = Prospect(_survivors, expected_failures, common, most, with_running_totals, np.mean)
     of_group = functools.partial(_of_group, ahead, request)
     each, whole, method = forecast_fleet(fleet, of_group, prospect, 2 * len(shipments), request)
-    context = Context(
-        f"{whole.request.title} band", np.zeros(0), 0.0, float(steps[1]), getattr(fleet.data.source, "unit", None), None
-    )
+    context = Context(f"{whole.request.title} band", np.zeros(0), 0.0, float(steps[1]), fleet.data.time_unit, None)
     heading = f"Forecast for {counted(len(fleet), 'group')}, from {fleet.problem.model.name}"
     total = by_period(period_columns(whole[:3], cost), whole, method, heading, context)
     return by_group(period_columns(each[:3], cost), fleet, total)
