@@ -40,6 +40,10 @@ class Refusal(StrEnum):
     READ_ONCE = "Each unit was read once, as in a destructive test, so none has a path of its own."
     UNITS_ALIKE = "In this model no parameter differs between units. Ask the fit itself."
     PRIOR_HAS_NO_DATA = "A prior has seen no data. Ask this of the posterior."
+    POOLED_OR_APART = (
+        "A random effect pools the groups in one fit, and by= fits them apart. Leave out by=, and ask fit.groups about "
+        "each."
+    )
     FLEET_OF_EFFECTS = "A fleet cannot integrate out random effects. Fit each group with rj.fit, or pass random=()."
     NOT_ON_A_CLUSTER = "This model fits one group at a time, and not on a cluster. Give it frame.compute()."
     ONE_GROUP_ONLY = "This is about one data set, and a fleet has many. Ask one group, as in fleet[name]."

@@ -60,9 +60,9 @@ def defective(rng):
 
 
 def in_lots(rng, share=1.0):
-    lot, volts = np.repeat(np.arange(8), UNITS // 8), np.tile([1.0, 2.0], UNITS // 2)
-    life = (95 if share == 1 else 45) * np.exp(0.3 * np.linspace(-1.5, 1.5, 8))[lot] * rng.weibull(2.5, UNITS) / volts
-    return recorded(np.where(rng.random(UNITS) < share, life, np.inf), lot=np.array(list("pqrstuvw"))[lot], volts=volts)
+    lot, volts = np.repeat(np.arange(8), 8), np.tile([1.0, 2.0], 32)
+    life = (95 if share == 1 else 45) * np.exp(0.3 * np.linspace(-1.5, 1.5, 8))[lot] * rng.weibull(2.5, 64) / volts
+    return recorded(np.where(rng.random(64) < share, life, np.inf), lot=np.array(list("pqrstuvw"))[lot], volts=volts)
 
 
 def two_modes(rng):
@@ -164,7 +164,7 @@ def own_batches(batch, y=None):
 AT, STRESS = {"volts": 1.5}, '--formula "log(volts)" --at volts=1.5 --b-life 10'
 STEPS = {"start": [0, 50], "end": [50, 1000], "volts": [1, 2]}
 LIFE, REPAIRS, WEAR = {"kind": "life"}, {"kind": "repairs"}, {"kind": "degradation", "value": "value"}
-OF_LIFE, OF_LOTS = "ALL_CAN_FAIL", "UNITS_DEPEND SHAPE_IS_MODELLED FLEET_OF_EFFECTS"
+OF_LIFE, OF_LOTS = "ALL_CAN_FAIL", "UNITS_DEPEND SHAPE_IS_MODELLED POOLED_OR_APART"
 
 CASES = {
     "weibull": Case(rj.Weibull, plain, LIFE, flags="--b-life 10", refuses=OF_LIFE),
@@ -201,7 +201,7 @@ CASES = {
     ),
     "repair effects": Case(
         rj.LogLinear(formula="(1 | system)"), functools.partial(repairs, spread=0.5), REPAIRS,
-        flags='--model loglinear --formula "(1 | system)"', refuses="FLEET_OF_EFFECTS",
+        flags='--model loglinear --formula "(1 | system)"', refuses="POOLED_OR_APART",
     ),
     "imperfect": Case(rj.ImperfectRepair(), renewed, REPAIRS, flags="--model imperfectrepair"),
     "follow-ups": Case(

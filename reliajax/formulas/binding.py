@@ -9,6 +9,7 @@ import numpy as np
 from reliajax.arrays import Array
 from reliajax.errors import DataError
 from reliajax.inference.likelihood.model import Model
+from reliajax.refusals import Refusal
 from reliajax.tables.arrays import is_traced
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
@@ -44,10 +45,7 @@ def checked(model: Any, data: Data, faults: Faults, *, fleet: bool) -> Data:
         values_of(text, needed(model.covariates, data), found)
     if group := model.grouping:
         if fleet:
-            raise ValueError(
-                f"(1 | {group}) pools the groups in one fit, and by= fits them apart. Leave out by=, and ask "
-                "fit.groups about each."
-            )
+            raise ValueError(Refusal.POOLED_OR_APART)
         labels_of(group, needed([group], data)[group], found)
     if not fleet:
         found.raise_first()

@@ -125,5 +125,9 @@ class LifeQuestions(LifetimeQuestions, ForecastQuestions):
         if not isinstance(life_outline(self.problem, self.inputs), Defective):
             raise ValueError(Refusal.ALL_CAN_FAIL)
         units, failures = self.of_own_data(LifeData.units), self.of_own_data(LifeData.failures)
-        share = self.bounds(self.defective_share_of, np.zeros(1), request)
+        model, is_truncated = self.problem.model, self.bound_data.fields.keys() & {"entry", "limit"}
+        if self.stated_model.has_durables and "p" in self.problem.labels and not (is_truncated or model.random):
+            share = self.parameter_bounds("p", request)
+        else:
+            share = self.bounds(self.defective_share_of, np.zeros(1), request)
         return self.tabulate(share.mapped(lambda share: np.clip(share * units, failures, units)), ["defectives"])

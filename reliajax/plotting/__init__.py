@@ -53,7 +53,7 @@ def draw_band(
 
 
 def time_label(data: Any) -> str:
-    label = "Time" if isinstance(data.source, str | None) else data.source.label
+    label = data.time_label
     return literal(label[:1].upper() + label[1:] if label.split(" ")[0].isalpha() and label[1:2].islower() else label)
 
 

@@ -334,7 +334,7 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
 
     def cautions(self) -> list[Caution]:
         on_edge = [label for label, se in zip(self.problem.labels, self.maximum.se, strict=True) if np.isnan(se)]
-        cautions = [*self.problem.model.cautions, *map(self.edge_caution, on_edge), *filter(None, [self.maximum.doubt])]
+        cautions = [*self.problem.cautions, *map(self.edge_caution, on_edge), *filter(None, [self.maximum.doubt])]
         if self.maximum.beside_spike:
             cautions.append(_SPIKE)
         for tally in (answer.tally for answer in self._answers.values()):

@@ -34,6 +34,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::reliajax.ReliabilityWarning")
 EVERY = CASES | FAMILIES
 SAMPLING = {"draws": 64, "chains": 1, "warmup": 100, "target_accept": 0.85}
 KINDS = ("fit", "posterior", "prior", "fleet", "posteriors", "groups", "group", "drawn groups")
+OPTIONS = kernel.compiler_options
 STUBS = Path(rj.__file__).with_name("typed.pyi")
 TYPED = dict(
     zip(KINDS, ("Fit", "Posterior", "Posterior", "Fleet", "PosteriorFleet", "Groups", "Group", "Groups"), strict=True)
@@ -51,6 +52,8 @@ SAMPLED_APART = ("backtest", "failure_chance", "overhaul", "projection", "mtbf",
 # Each step towards their default bounds is an integral. The walk knows no model, so only one model takes it. With
 # random effects each value is an integral of integrals, so there they are only asked, and not compared.
 COSTLY = ("replacement", "remaining_life")
+# They fit again, from the data and the model alone, which the other questions show to be the same.
+REFITTED = ("backtest", "region", "lr_test", "goodness_of_fit", "truncated", "test_common_shape")
 # Their answers follow the rows of the table, or draw a number for each.
 BY_ROW = {"simulate", "failure_chance", "residuals", "goodness_of_fit", "test_common_scale", "projection"}
 
@@ -61,6 +64,10 @@ def part(case, name="a"):
 
 def one(case, table):
     return table.drop(columns="part") if case.read is None else rj.read(table.drop(columns="part"), **case.read)
+
+
+def is_pooled(name):
+    return bool({"POOLED_OR_APART", "FLEET_OF_EFFECTS"} & set(EVERY[name].refuses.split()))
 
 
 def refusable(make):
@@ -269,7 +276,8 @@ def ignores_what_does_not_matter(name, change, tmp_path):
         assert np.any([np.isclose(found, wanted * each, rtol=2e-3, atol=0) for each in (1, 60, 1 / 60)], axis=0).all()
 
     of_parameters = set(dir(rj.Fit)) | {"params", "se", "loglik", "modes", "truncated", "trend", "crow_amsaa"}
-    skipped = BY_ROW | (of_parameters | {"expected_information"} if unit != 1 else set())
+    skipped = BY_ROW | ({"region"} if name != "weibull" else set())
+    skipped |= of_parameters | {"expected_information"} if unit != 1 else set()
     each_cell([each for each in comparable(fit) if each not in skipped], check)
     if "failure_chance" in dir(fit):
         found, wanted = (ask(each, case, "failure_chance", quick=True, unit=u) for each, u in ((other, unit), (fit, 1)))
@@ -282,6 +290,8 @@ CHANGES = {"order": shuffled, "counts": counted, "start/stop": in_start_stop_row
 def same_answers(name, kind, other, *, but=(), rtol=1e-6):
     case, result = EVERY[name], result_of(name, kind)
     assert questions_of(other) == questions_of(result)
+
+    but = but if name == "weibull" else {*but, *REFITTED}
 
     def check(question):
         quick = kind in ("fit", "fleet")
@@ -374,6 +384,10 @@ SAMPLE = random.Random(24).sample([each for each in TESTS if each[2] in ("fit", 
 def test_the_contract(name, duty, kind, tmp_path, monkeypatch):
     # Fit after fit of one model looks like a loop, for which every kernel would be compiled.
     monkeypatch.setattr(kernel, "_LOOP", np.inf)
+    # Nearly all the time goes in compiling, which is halved if LLVM does not optimise. Such code is kept apart.
+    if not is_pooled(name):
+        monkeypatch.setattr(kernel, "compiler_options", lambda: OPTIONS() | {"xla_backend_optimization_level": 0})
+    monkeypatch.setenv("RELIAJAX_CACHE_DIR", os.path.join(os.environ["RELIAJAX_CACHE_DIR"], "contract"))
     duty(name, kind, tmp_path)
 
 

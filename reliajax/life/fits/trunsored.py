@@ -153,11 +153,10 @@ class TrunsoredFit(LifeFit):
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Rows | None = None) -> Answer:
         if quantity.jumps(self.problem, self.inputs_for(quantity, at)):
             return self._mean_of_all(quantity, arguments, request, at)
-        if not isinstance(quantity, DefectiveShare) or self.bound_data.fields.keys() & {"entry", "limit"}:
-            return super().bounds(quantity, arguments, request, at)
-        if "p" in self.problem.fixed:
+        is_p = isinstance(quantity, DefectiveShare) and not self.bound_data.fields.keys() & {"entry", "limit"}
+        if is_p and "p" in self.problem.fixed:
             return Answer.known(np.array([self.params["p"]]), request, "p is fixed")
-        return self.parameter_bounds("p", request)
+        return super().bounds(quantity, arguments, request, at)
 
     def target_bounds(self, target_of: Callable[[Self], Target], request: Request) -> Answer:
         """In pattern A, "auto" gives the censored model's bounds on whatever is not about p."""

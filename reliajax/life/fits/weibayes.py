@@ -117,7 +117,7 @@ class Weibayes(Display):
             f"exposure, which gives an exact one-sided {100 * self.level:g}% bound on the scale.",
         ]
         sections = [Section("Lower bounds", [title], self.figures().drop(index="shape")[["lower", "method"]], [B_LIFE])]
-        plot = Plot(caption, functools.partial(_draw_bound, self, data.source.label))
+        plot = Plot(caption, functools.partial(_draw_bound, self, data.time_label))
         return Report("A test with no failures", data, self.verdict(), sections, [plot], how, cautions)
 
 

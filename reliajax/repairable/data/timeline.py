@@ -10,7 +10,7 @@ _MOST_SYSTEMS = 60
 
 
 def age_label(data: Histories) -> str:
-    label = data.source.label if data.source else "Time"
+    label = data.time_label
     return "System age" if label.casefold() == "time" else literal(label)
 
 

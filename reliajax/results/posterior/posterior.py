@@ -129,7 +129,7 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
     params: dict[str, Any]
     priors: dict[str, str]
     trust: dict[str, Any]
-    unlisted = "run z values r_hat effective doubts conflicts lacks_maximum deterministic_draws has_seen_data kind"
+    unlisted = "run z values r_hat effective doubts conflicts lacks_maximum deterministic_draws has_seen_data"
 
     def __init__(
         self, model: Model, data: Any, bound_data: Any, problem: Problem, inputs: Inputs, run: Run, design: Any = None
@@ -259,10 +259,6 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
     @float64
     def conflicts(self) -> dict[str, str]:
         return conflicts(self)
-
-    @property
-    def kind(self) -> str:
-        return self.inference
 
     def _notes(self) -> list[str]:
         notes = list(map(str, self.problem.cautions))

@@ -36,7 +36,7 @@ def _checksum(content: Any) -> str:
 def _common(result: Any) -> dict[str, Any]:
     model = result.problem.model
     random = {"nodes": result.problem.nodes} if model.random else {}
-    random |= {"random": encode(list(model.random))} if model.random and not model.row_wise else {}
+    random |= {"random": encode(list(model.integrated))} if model.integrated and not model.row_wise else {}
     return {"fixed": encode(result.fixed), "design": encode(result.stated_design), "data": encode(result.data)} | random
 
 

@@ -45,7 +45,7 @@ def test_each_row_equals_a_single_fit(model, fixed):
 def test_small_groups_are_not_padded_to_the_largest():
     frame = fleet([2, 3, 100_000], seed=1).assign(failed=True)
     assert_rows_equal_single_fits(rj.Weibull, frame, rj.fit_many(rj.Weibull, frame, by="part"))
-    grouped = groups.Groups(rj.LifeData(frame["time"]), np.array([2, 3, 100_000]))
+    grouped = groups.RowRuns(rj.LifeData(frame["time"]), np.array([2, 3, 100_000]))
     widths = [each.sets.width for each in groups.batches(rj.Life(rj.Weibull), grouped, np.arange(3), None)]
     assert widths[0] == 16 and widths[1] < 125_000
 
