@@ -1,9 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NEWEST := 3.13
+COMPILED_TESTS := tests/inference/compiled/test_primitives.py tests/inference/compiled/test_translation.py \
+  tests/inference/test_solver.py tests/inference/test_shortcuts.py tests/inference/test_latent_sites.py \
+  tests/inference/test_peaks.py -k "primitives or not slow"
 # The tests, the docs and the notebooks share what they compile.
 CACHE := RELIAJAX_CACHE_DIR=$(CURDIR)/.jax_cache RELIAJAX_QUIET=1
 
-.PHONY: demo test test-slow test-contract lint docs check-docs stubs notebooks wheel bench
+.PHONY: demo test test-slow test-contract test-compiled lint docs check-docs stubs notebooks wheel bench
 
 .venv/.run: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -29,6 +33,20 @@ test-slow: .venv/.develop
 
 test-contract: .venv/.develop
 	$(BIN)/python -m pytest -q -n 2 --dist loadgroup -m contract tests/contract
+
+# The newest Python that we support, from the PATH or from pyenv, with the newest JAX.
+.venv-newest/.ready: pyproject.toml
+	@if python$(NEWEST) -c '' 2>/dev/null; then found=python$(NEWEST); \
+	else found="$$(pyenv prefix "$$(pyenv latest $(NEWEST) 2>/dev/null || echo $(NEWEST))" 2>/dev/null)/bin/python$(NEWEST)"; fi; \
+	"$$found" -m venv .venv-newest 2>/dev/null || { \
+	  echo "Python $(NEWEST) is needed, with its venv module: put python$(NEWEST) on the PATH, or run 'pyenv install $(NEWEST)'." >&2; exit 1; }
+	.venv-newest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --upgrade \
+	  jax pytest pytest-xdist --editable .
+	touch $@
+
+# Each primitive against the newest XLA, and then the engine with every kernel compiled.
+test-compiled: .venv-newest/.ready
+	RELIAJAX_ALWAYS_COMPILE=1 .venv-newest/bin/python -m pytest -q -n 2 --dist loadfile $(COMPILED_TESTS)
 
 lint: .venv/.develop
 	$(BIN)/ruff check .

@@ -11,10 +11,16 @@ from numpyro.diagnostics import effective_sample_size
 from scipy import optimize
 
 import reliajax as rj
+from reliajax.inference.compiled import compiler_options
 
 # A sound model gets no warning.
 MARKS = [pytest.mark.slow, pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning")]
 SHARES = np.array([0.1, 0.5, 0.9])
+
+
+def _quickly(function):
+    """As one program, compiled with the library's cheap options."""
+    return jax.jit(function, compiler_options=compiler_options())
 
 
 def check_maximum(fit, loglik, start, values=None):
@@ -43,7 +49,7 @@ def check_posterior(model, data, names=None, post=None, **options):
     with jax.enable_x64(True):
         sampler = infer.NUTS(model, target_accept_prob=0.9, init_strategy=infer.init_to_median, **options)
         plain = infer.MCMC(sampler, num_warmup=400, num_samples=2000, progress_bar=False)
-        theirs = jax.device_get(jax.jit(lambda key: plain.run(key, **data) or plain.get_samples())(jax.random.key(0)))
+        theirs = jax.device_get(_quickly(lambda key: plain.run(key, **data) or plain.get_samples())(jax.random.key(0)))
     for name in names or post.params:
         ours, other = (np.reshape(each[name], (len(each[name]), -1)) for each in (post.samples, theirs))
         varies = np.ptp(other, axis=0) > 1e-9
@@ -59,7 +65,7 @@ def check_terms(model, data, post):
     terms = post.to_arviz(predictive=False).log_likelihood
     with jax.enable_x64(True):
         some = {name: post.samples[name][:5] for name in post.params}
-        theirs = jax.jit(lambda draws: infer.log_likelihood(model, draws, **data))(some)
+        theirs = _quickly(lambda draws: infer.log_likelihood(model, draws, **data))(some)
     assert set(terms.data_vars) == set(theirs) and terms.attrs["left_out"].startswith("one observation")
     for name, values in theirs.items():
         np.testing.assert_allclose(terms[name].values[0, :5], np.reshape(values, (5, -1)), rtol=1e-8, atol=1e-10)
