@@ -6,7 +6,7 @@ import numpy as np
 import numpyro.distributions as dist
 import pandas as pd
 import pytest
-from numpyro import sample
+from numpyro import enable_x64, sample
 from scipy import optimize, stats
 
 import reliajax as rj
@@ -109,7 +109,7 @@ def test_a_bound_that_a_priors_range_stops_says_so():
 
 
 @pytest.mark.slow
-def test_a_family_with_no_derivative_in_a_parameter():
+def test_a_family_with_no_derivative_in_a_parameter(request):
     class Opaque(rj.Family):
         parameters = ("scale",)
 
@@ -119,8 +119,13 @@ def test_a_family_with_no_derivative_in_a_parameter():
                 lambda x: 1 / (np.asarray(x) + 1e-300), scale, scale, vmap_method="expand_dims"
             )
 
-    fit = rj.fit(Opaque, rj.LifeData([0.5, 1, 2, 3, 4], [1, 1, 1, 1, 0]))
+    data = rj.LifeData([0.5, 1, 2, 3, 4], [1, 1, 1, 1, 0])
+    with pytest.raises(TypeError, match=r"numpyro.enable_x64\(\) first"):
+        rj.fit(Opaque, data)
+    request.addfinalizer(lambda: enable_x64(False))
+    enable_x64()
+    fit = rj.fit(Opaque, data)
     assert (fit.params["scale"], fit.se["scale"]) == pytest.approx((10.5 / 4, 10.5 / 8), rel=1e-4)
     for bound in fit.interval("scale", method="profile"):
         assert 2 * (fit.loglik + 4 * np.log(bound) + 10.5 / bound) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-4)
-    assert "finite differences" in repr(rj.compare(fit, method="wald"))
+    assert "finite differences" in str(fit.cautions()[0])

@@ -68,7 +68,12 @@ def _lacks_curvature(problem: Problem, example: PyTree) -> bool:
         return sum(jnp.sum(log_density(each) if each["type"] == "sample" else 1.0 * each["value"]) for each in sites)
 
     z, found = np.zeros(problem.size), []
-    if not len(z) or primitives_in(jax.make_jaxpr(total)(z, example)) <= SMOOTH:
+    primitives = primitives_in(jax.make_jaxpr(total)(z, example))
+    if "pure_callback" in primitives and not jax.enable_x64.get_global():
+        raise TypeError(
+            f"{problem.model.name} has a callback, which JAX would run in float32. Call numpyro.enable_x64() first."
+        )
+    if not len(z) or primitives <= SMOOTH:
         return False
     jax.eval_shape(lambda data: found.append(has_curvature(lambda z: total(z, data), z)), example)
     return not found[0]

@@ -97,13 +97,13 @@ def test_growth_by_odeint():
     y = path(1, 10) + 0.3 * NOISE[:6]
     fit = rj.fit(model, {"t": t, "y": y})
     check_maximum(fit, lambda *v: stats.norm.logpdf(y, path(*v), 0.3), [1, 10])
-    for last in fit.interval("last"):
+    for last in fit.interval("last", method="profile"):
         ridge = optimize.minimize_scalar(
             lambda r, last=last: -stats.norm.logpdf(y, path(r, last_at(r, last)), 0.3).sum(), bounds=(0.7, 2)
         )
         assert 2 * (fit.loglik + ridge.fun) == pytest.approx(special.chdtri(1, 0.05), abs=2e-3)
     post = check_posterior(model, {"t": t, "y": y}, post=fit.posterior(chains=2))
-    assert all("finite differences" in repr(each) for each in (fit, post))
+    assert "finite differences" in str(fit.cautions()[0]) and "finite differences" in repr(post)
 
 
 def test_a_loop_that_runs_until_it_settles():
