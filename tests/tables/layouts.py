@@ -55,6 +55,7 @@ def simulated_repairs(rng, layout):
         ages = np.unique(np.ceil((end - 1) * rng.random(rng.poisson(3) + 1) ** rng.uniform(0.6, 1)))
         rows += [(f"M{system}", age, 1) for age in ages] + [(f"M{system}", end, 0)] * (layout == "repairs")
     system, age, event = map(np.array, zip(*rows, strict=True))
+    age = age / rng.choice([1, 8])  # whole numbers, or not
     words = [("F", "S"), ("Repair", "End"), (1, 0)][rng.integers(3)]
     columns = {"system": system, "age": age} | ({"event": np.where(event, *words)} if layout == "repairs" else {})
     return columns, rj.RecurrentData(system, age, event)

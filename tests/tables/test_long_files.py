@@ -72,3 +72,14 @@ def test_a_long_file_is_exact_and_needs_no_pandas(tmp_path):
     assert path.stat().st_size > delimited.BULK_FROM and (attempt(path)[0].time == times).all()
     code = "import sys, reliajax; reliajax.read(sys.argv[1]); print({'pandas', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("systems", [3, 2000])
+def test_histories_are_seen_whole_in_a_long_shuffled_table(systems):
+    rng = np.random.default_rng(0)
+    wagon, end = np.repeat(np.arange(systems), 6000 // systems), rng.uniform(500, 900, systems)
+    event = np.diff(wagon, append=systems) == 0
+    columns = {"turbine": wagon, "hours": end[wagon] * np.where(event, rng.random(6000), 1), "status": event * 1}
+    order = rng.permutation(6000)
+    data, said = attempt({name: column[order] for name, column in columns.items()})
+    assert said == "" and data.describe().startswith(f"{systems:,} systems: {6000 - systems:,} repairs")

@@ -142,3 +142,15 @@ def test_the_printed_reading_accounts_for_every_column():
 def test_a_forecast_reads_what_a_fit_reads(name, units, capsys):
     assert main(["forecast", str(table(name)), "--method", "plug-in", "--periods", "1"]) == 0
     assert units in capsys.readouterr().out
+
+
+def test_an_end_makes_one_history_but_a_retired_unit_does_not():
+    assert read("Hours,Event / 3.5,Failure / 9.5,Failure / 12.5,End").describe() == "1 system: 2 repairs"
+    with pytest.raises(rj.DataError, match="line 3.*'Retired', which is not a known status"):
+        read("Serial,Hours,Status / a,5,Failed / b,9,Retired / c,7,Retired / d,3,Failed")
+
+
+@pytest.mark.parametrize("header", ["Failure number,Hours", "Row,Cumulative hours"])
+def test_numbered_failures_may_be_lives_or_one_history(header):
+    reached = {data.describe().partition(";")[0] for data in outcomes(f"{header}\n1,30\n2,55\n3,170", {})}
+    assert reached == {"3 units: 3 failed, 0 still running", "1 system: 3 repairs"}

@@ -3,8 +3,9 @@
 Whatever might read otherwise than it does cell by cell is left as text, or to the ordinary reader.
 """
 
+import contextlib
 import itertools
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,11 @@ from reliajax.errors import DataError
 from reliajax.tables.cells import distinct, empty
 from reliajax.tables.columns.numerals import proven_mark
 from reliajax.tables.columns.table import Table
+from reliajax.tables.vocabulary.headers import roles_of
 from .summaries import summary_rows
+
+if TYPE_CHECKING:
+    import pyarrow
 
 _DIGITS, _SIGNS, _VISIBLE = b"0123456789", b".,eE+-", bytes(range(ord("!"), ord("~") + 1))
 _PROOF = 2000  # so many cells show what a column is like
@@ -26,21 +31,10 @@ class _Irregular(Exception):
 def bulk_table(outline: Table, body: memoryview, first_line: int, separator: str) -> Table | None:
     """The table whose first and last rows gave `outline`, with all the lines of `body`. None if any is irregular."""
     import pyarrow
-    import pyarrow.csv
 
     names = list(outline.columns)
     try:
-        cells = pyarrow.csv.read_csv(
-            pyarrow.py_buffer(body),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
-            pyarrow.csv.ParseOptions(delimiter=separator),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pyarrow.string()),
-                null_values=[""],
-                strings_can_be_null=True,
-                check_utf8=False,
-            ),
-        )
+        cells = _parsed(outline, body, separator)
         blocks = np.array_split(np.frombuffer(body, dtype=np.uint8), cells.column(0).num_chunks or 1)
         if len(cells) != sum(np.count_nonzero(block == ord("\n")) for block in blocks) + 1:
             return None  # an empty line, or a value that runs over two
@@ -54,6 +48,30 @@ def bulk_table(outline: Table, body: memoryview, first_line: int, separator: str
     except (pyarrow.ArrowException, DataError, _Irregular):
         return None
     return outline
+
+
+def _parsed(outline: Table, body: memoryview, separator: str) -> "pyarrow.Table":
+    """The cells as text. Plain ages are quicker taken straight as numbers, and their spelling does not matter."""
+    import pyarrow
+    import pyarrow.csv
+
+    def read(ages: list[str]) -> "pyarrow.Table":
+        types = {name: pyarrow.float64() if name in ages else pyarrow.string() for name in outline.columns}
+        return pyarrow.csv.read_csv(
+            pyarrow.py_buffer(body),
+            pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=separator),
+            pyarrow.csv.ConvertOptions(
+                column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False
+            ),
+        )
+
+    ages = [name for name in outline.columns if roles_of(outline.header(name))["time"] >= 5]
+    if outline.comma_separated and outline.decimal != "," and ages:
+        with contextlib.suppress(pyarrow.ArrowInvalid):
+            if not any((cells := read(ages))[name].null_count for name in ages):
+                return cells
+    return read([])
 
 
 def _has_empty_row(columns: list[Array]) -> bool:
@@ -86,6 +104,11 @@ class _Block(NamedTuple):
 
 def _numbers(table: Table, column: Any) -> Array | None:
     """A column of plain numbers and gaps, unless their spelling matters, as it does in 007 or in 1.10 beside 1.1."""
+    if column.type == "double":
+        numbers = np.concatenate([_view(chunk, np.float64, len(chunk)) for chunk in column.chunks])
+        return (
+            numbers.astype(np.int64) if (numbers == np.rint(numbers)).all() and abs(numbers).max() < 1e15 else numbers
+        )
     blocks = [block for block in itertools.takewhile(bool, map(_block, column.chunks)) if block]
     if len(blocks) < column.num_chunks or column.null_count == len(column):
         return None

@@ -15,6 +15,10 @@ from .statuses import STATUS_OPTIONS, statuses
 
 _UNLIKELY = -2.5  # of readings with nothing to show for them, against lives
 _BELIED = -5.0
+_ONCE_EACH = (
+    "Each row is taken as a unit that was read once, and {!r} is not used. If so, give system=False; if units were "
+    "read again, give each a name of its own."
+)
 _BY_TIME = (
     "The headers are taken as times, and each row as a unit. If so, give system=False; if they are units, give the "
     "ages a column."
@@ -95,8 +99,10 @@ def _long(evidence: Evidence, reading: Reading, time: Column) -> Iterator[Readin
                 shown = _along_paths(own, own[unit.name], own[time.name], own[name], said)
                 yield Reading({"system": unit.name, "value": name}, measures[name] + shown)
     named = any(each.says("system") > 0 for each in units)
+    passed = [each.name for each in units if each.says("system") > 2 and not given]
+    doubt = Doubt(_ONCE_EACH.format(passed[0])) if passed else None
     for name, score in measures.items():
-        yield Reading({"value": name}, score + _once_each(time, evidence[name]) - 2 * named)
+        yield Reading({"value": name}, score + _once_each(time, evidence[name]) - 2 * named, doubt=doubt)
 
 
 def _follow(evidence: Evidence, names: list[str], time: Array, groups: Array) -> bool:

@@ -100,11 +100,10 @@ class _Histories:
         """The evidence for these systems against separate lives. `said` is that of the header of their names."""
         several, options, evidence = self.several, self.options, self.evidence
         if not several.any():
-            return _UNLIKELY if said > 0 else -np.inf
+            return _UNLIKELY - 3.0 * (0 < self.end.mean() < 1) if said > 0 else -np.inf
         if "lower" in options:
-            overlaps = (
-                self.steps(evidence[options["lower"]].values) < (self.time - evidence[options["lower"]].values).min()
-            )
+            lower = evidence[options["lower"]].values
+            overlaps = self.steps(lower) < (self.time - lower).min()
             told = said > 0 and evidence[options["count"]].says("repairs") > 0
             return (3.0 if told else min(said, 0.0) + _UNLIKELY) + _BELIED * (overlaps.mean() > 0.2)
         many = evidence[options["count"]].values[self.rows] > 1 if "count" in options else False
@@ -115,9 +114,8 @@ class _Histories:
         if of_events and said > 0 and column.header.reads("system|sys"):
             return said + 0.5  # however bad the histories are, which the reader will then name
         if not self.closed.all() and (several.mean() < 0.1 or (several.sum() == 1 and self.size > 2)):
-            return (
-                POSSIBLE if said >= _SYSTEM and several.mean() >= 0.1 else min(_UNLIKELY, said - 4.5)
-            )  # a slip in a name
+            # So few repeats are likelier slips in a name.
+            return POSSIBLE if said >= _SYSTEM and several.mean() >= 0.1 else min(_UNLIKELY, said - 4.5)
         if self.closed[several].mean() > 0.6 or (said >= _SYSTEM and (self.ends[several] == 1).mean() >= 0.8):
             shown = self._by_ends(column, of_events)
             return said + (max(shown, 0.0) + 0.6 if said >= _ASSET else shown)
@@ -126,7 +124,7 @@ class _Histories:
         # Beside a status of failed or not, systems that have no end are likelier groups of lives.
         stated = status is not None and not of_events and "end" not in options
         planned = status is None and "time" in options and evidence[options["time"]].is_planned  # as readings are
-        return self._by_ages(column, said) - 2.0 * planned - 3.0 * stated * (1 + self.end.any())
+        return self._by_ages(column, said) - 3.5 * planned - 3.0 * stated * (1 + self.end.any())
 
     def _by_ends(self, column: Column, of_events: bool) -> float:
         """A test by groups has a few round levels, stops them all at one age, and seldom has a group of one unit."""
@@ -182,9 +180,8 @@ def _names(evidence: Evidence, reading: Reading) -> Iterator[tuple[Column, float
         said, head = evidence.weight("system", column, 0.0), column.header
         # The sample rules out most columns at once: a system has one end, and its name is no fraction or date.
         crowded = len(np.unique(evidence.within_kept(column)[ends])) < 0.5 * ends.sum() and "kind" not in evidence.given
-        measured = said <= 0 and (
-            head.is_timed or column.levels == 1 or column.is_claimed() or (column.values % 1 > 0).any()
-        )
+        measured = head.is_timed or column.levels == 1 or column.is_claimed() or (column.values % 1 > 0).any()
+        measured &= said <= 0
         if said == GIVEN or not (crowded or measured or column.is_dated or holds_units(evidence.table, column.name)):
             classes = column.levels <= 3 and "bd" in column.words  # Crow's, of failure modes
             other = head.is_condition or head.is_mode or head.has("row", "order", "type") or classes
@@ -199,11 +196,9 @@ def _systems(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
     gaps = given.get("gaps", "time" in options and evidence[options["time"]].header.gaps)
 
     def histories(own: Evidence, column: Column | None) -> Iterator[tuple[_Histories, Reading]]:
+        plain = _Histories(own, reading, column, False)
         if not gaps:
-            yield (
-                (plain := _Histories(own, reading, column, False)),
-                Reading({"gaps": False} if "time" in options else {}),
-            )
+            yield plain, Reading({"gaps": False} if "time" in options else {})
         score = 0.0 if gaps is not False else plain.as_gaps() if "time" in options and "gaps" not in given else -np.inf
         if score > -np.inf:
             yield _Histories(own, reading, column, True), Reading({"gaps": True}, score)
@@ -231,6 +226,12 @@ def _as_one_system(histories: _Histories, named: bool) -> float:
         return 3.0 if closed or "kind" in evidence.given else _UNLIKELY
     if histories.ends.max() > 1 or named:
         return _BELIED - 3 * (histories.ends.max() > 1)
+    if histories.closed.all() and any(map(ENDED.fullmatch, reading.meanings or ())):
+        return 0.0
+    time = reading.options.get("time")
+    if time and reading.meanings is None and (np.diff(histories.time) >= 0).all():
+        # A growth test numbers its failures, and gives the hours accumulated by each.
+        return 0.0 if evidence[time].header.reads(r"\w*cumulat\w+") else POSSIBLE if histories.order else _UNLIKELY
     if evidence.table.start_date is not None and reading.meanings is None and not np.isnan(histories.time).any():
         # If every row has its date, as_of says nothing of separate lives, but it would end a history.
         return -POSSIBLE if "as_of" in evidence.given else POSSIBLE

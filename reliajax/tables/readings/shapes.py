@@ -65,7 +65,7 @@ def trend(time: Array, value: Array, groups: Array | None = None) -> float:
 
 def highest(codes: Array, values: Array, size: int, initial: float = 0.0) -> Array:
     """The largest value for each code, passing over NaN."""
-    result = np.full(size, initial)
+    result = np.full(size, initial, dtype=float)
     with np.errstate(invalid="ignore"):
         np.fmax.at(result, codes, values)
     return result

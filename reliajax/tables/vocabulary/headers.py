@@ -44,7 +44,7 @@ _SENSES = {
     "count": "count counts qty quantity freq frequency frequencies weights anzahl cantidad quantite",
     "number": "n no nr num number",
     "units": "units items parts devices pcs pieces ea",
-    "inspected": "inspected examined checked inspection",
+    "inspected": "inspected examined checked tested inspection",
     "risk": "risk",
     "replied": "replied reply responded answered followed",
     "system": "system sys machine engine vehicle asset equipment truck pump",
@@ -222,7 +222,11 @@ def _as_status(head: Header) -> dict[str, float]:
     if head.is_timed or head.has("truncation", "date", "lower", "upper") or "interval" in head.words:
         return {}
     found: dict[str, float] = {}
-    if head.only(*_OF_STATUS, "number", "units", "count") and "=" not in head.said:
+    if (
+        head.only(*_OF_STATUS, "number", "units", "count")
+        and "=" not in head.said
+        and not head.reads("(?:no|nr|number)$")
+    ):
         found |= {"failures": 5.0} if head.has("failed", "failures") else {}
         found |= {"survivors": 5.0} if head.has("censored", "censoring") else {}
     plain = head.only(*_OF_STATUS, "flag", "outcome", "unit", "end", "other span") or head.reads("y n|yes no")

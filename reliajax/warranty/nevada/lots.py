@@ -85,5 +85,5 @@ def life_data(
     others = {name: column[lots.row[lot]] for name, column in data.columns.items()}
     data.columns = columns | {name + " (given)" * (name in columns): column for name, column in others.items()}
     roles = {role: name for role, name in table.roles.items() if not role.startswith("period ")}
-    data.source = LotSource(table.origin, roles, tuple(data.columns), tuple(table.notes), "Age", unit, last_day)
+    data.source = LotSource(table.origin, roles, tuple(others), tuple(table.notes), "Age", unit, last_day)
     return data
