@@ -111,8 +111,9 @@ def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
     try:
         chosen = decode_model(content["model"]) if model is None else None
         saved = {key: _DECODERS.get(key, decode)(part) for key, part in content.items() if key != "model"}
+        named = [*(saved["fixed"] or ()), *(saved["draws"]["labels"] if "draws" in saved else ())]
         restore = _fleet if "fleet" in saved else _posterior if "draws" in saved else _fit
-        restored = None if chosen is None else restore(chosen, saved)
+        restored = None if chosen is None else restore(chosen.naming(named), saved)
     except OwnModel as own:
         raise DataError(
             f"{path.name} was fitted with your own {own}, and a saved fit holds no code. "
@@ -120,7 +121,7 @@ def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
         ) from None
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError, FitError) as error:
         raise DataError(f"{path.name} is damaged, or needs a newer reliajax: {error}") from None
-    result, difference = restored or restore(as_model(model).with_random(saved.get("random", ())), saved)
+    result, difference = restored or restore(as_model(model).with_random(saved.get("random", ())).naming(named), saved)
     if difference and (model is not None or result is None):
         raise DataError(f"This is not the model that {path.name} was fitted with: {difference}.")
     if difference:

@@ -24,6 +24,8 @@ class Case:
     flags: str | None = None  # what asks `reliajax fit` for this model
     refuses: str = ""  # the names of the refusals that it may give, besides those that every such result gives
     scales: bool = True  # whether the model means the same in another unit of time
+    kinds: str = ""  # for a variant of another case, the only kinds of result that it can change
+    priors: dict | None = None  # for rj.prior, where the model's own would give millions of repairs
 
     @functools.cached_property
     def table(self):
@@ -162,18 +164,19 @@ def own_batches(batch, y=None):
 
 
 AT, STRESS = {"volts": 1.5}, '--formula "log(volts)" --at volts=1.5 --b-life 10'
+RATE = {"g0": dist.Normal(-3, 1), "g1": dist.Normal(0, 0.02)}
 STEPS = {"start": [0, 50], "end": [50, 1000], "volts": [1, 2]}
 LIFE, REPAIRS, WEAR = {"kind": "life"}, {"kind": "repairs"}, {"kind": "degradation", "value": "value"}
 OF_LIFE, OF_LOTS = "ALL_CAN_FAIL", "UNITS_DEPEND SHAPE_IS_MODELLED POOLED_OR_APART"
 
 CASES = {
     "weibull": Case(rj.Weibull, plain, LIFE, flags="--b-life 10", refuses=OF_LIFE),
-    "few failures": Case(rj.Weibull, sparse, LIFE, flags="--reliability 50", refuses=OF_LIFE),
+    "few failures": Case(rj.Weibull, sparse, LIFE, flags="--reliability 50", refuses=OF_LIFE, kinds="fit fleet lone"),
     "threshold": Case(rj.Weibull3, late, LIFE, flags="--model weibull3", refuses=OF_LIFE),
     "formula": Case(rj.Life(rj.Weibull, formula="log(volts)"), stressed, LIFE, AT, STRESS, OF_LIFE),
     "shape formula": Case(
         rj.Life(rj.LogLogistic, formula="log(volts)", shape_formula="volts"), stressed, LIFE, AT,
-        f"--model loglogistic --shape-formula volts {STRESS}", f"{OF_LIFE} SHAPE_VARIES SHAPE_IS_MODELLED",
+        f"--model loglogistic --shape-formula volts {STRESS}", f"{OF_LIFE} SHAPE_VARIES SHAPE_IS_MODELLED", kinds="fit",
     ),
     "lots": Case(
         rj.Life(rj.Weibull, formula="(1 | lot)"), in_lots, LIFE, None, '--formula "(1 | lot)"',
@@ -186,7 +189,7 @@ CASES = {
     ),
     "trunsored lots": Case(
         rj.Trunsored(rj.Weibull, formula="log(volts) + (1 | lot)"), functools.partial(in_lots, share=0.7), LIFE, AT,
-        refuses=OF_LOTS,
+        refuses=OF_LOTS, kinds="fit groups group",
     ),
     "modes": Case(rj.FailureModes(rj.Weibull), two_modes, LIFE, flags="--modes mode", refuses=OF_LIFE),
     "mixture": Case(rj.Mixture(rj.Weibull), two_populations, LIFE, refuses=OF_LIFE),
@@ -195,13 +198,14 @@ CASES = {
         refuses=f"{OF_LIFE} STRESS_CHANGES", scales=False,
     ),
     "power law": Case(rj.PowerLaw(), repairs, REPAIRS, flags="--kind repairs"),
-    "log-linear": Case(rj.LogLinear(), repairs, REPAIRS, flags="--model loglinear"),
+    "log-linear": Case(rj.LogLinear(), repairs, REPAIRS, flags="--model loglinear", priors=RATE),
     "repair formula": Case(
         rj.PowerLaw(formula="log(volts)"), repairs, REPAIRS, AT, '--kind repairs --formula "log(volts)"'
     ),
     "repair effects": Case(
         rj.LogLinear(formula="(1 | system)"), functools.partial(repairs, spread=0.5), REPAIRS,
         flags='--model loglinear --formula "(1 | system)"', refuses="POOLED_OR_APART",
+        priors={"Intercept": RATE["g0"], "g1": RATE["g1"]},
     ),
     "imperfect": Case(rj.ImperfectRepair(), renewed, REPAIRS, flags="--model imperfectrepair"),
     "follow-ups": Case(
@@ -225,16 +229,16 @@ CASES = {
         rj.GammaProcess(threshold=7), functools.partial(wear, process=True), WEAR,
         refuses="NO_COVARIATE UNITS_ALIKE NOT_ON_A_CLUSTER",
     ),
-    "own family": Case(Rayleigh, plain, LIFE, refuses=OF_LIFE),
+    "own family": Case(Rayleigh, plain, LIFE, refuses=OF_LIFE, kinds="fit fleet"),
     "own life": Case(own_life, plain, LIFE, refuses=OF_LIFE),
-    "own stress": Case(own_stress, stressed, LIFE, refuses=f"{OF_LIFE} LIFE_BY_ROW"),
+    "own stress": Case(own_stress, stressed, LIFE, refuses=f"{OF_LIFE} LIFE_BY_ROW", kinds="fit prior"),
     "own counts": Case(own_counts, counts, None, scales=False),
     "own effects": Case(own_batches, in_batches, None, refuses="FLEET_OF_EFFECTS", scales=False),
 }  # fmt: skip
 
 # The other families differ from the Weibull only in their formulas, so each answers as one fit and no more.
 FAMILIES = {
-    family.__name__: Case(family, late if family is rj.LogNormal3 else plain, LIFE, refuses=OF_LIFE)
+    family.__name__: Case(family, late if family is rj.LogNormal3 else plain, LIFE, refuses=OF_LIFE, kinds="fit")
     for family in (getattr(rj, name) for name in rj.__all__)
     if isinstance(family, type) and issubclass(family, rj.Family) and family not in (rj.Family, rj.Weibull, rj.Weibull3)
 }

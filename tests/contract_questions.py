@@ -61,7 +61,8 @@ def ask(result, case, question, *, quick=False, unit=1):
         if not inspect.isfunction(getattr(type(result), question, None)):
             return getattr(result, question)
         call, arguments = getattr(result, question), _arguments(result, case, question, unit)
-        for method in ("plug-in", "wald") if quick and "method" in inspect.signature(call).parameters else ():
+        takes_method = quick and {"method", "options"} & inspect.signature(call).parameters.keys()
+        for method in ("plug-in", "wald") if takes_method else ():
             try:
                 return call(**arguments, method=method)
             except ValueError as error:

@@ -60,7 +60,7 @@ class RowSimulator(Simulator):
         problem, inputs, rows = self.problem, self.inputs, self.watched
         z, entry, end = with_new_groups(problem, inputs, z, rng)[None], source.entry[rows], source.time[rows]
         log_mean = np.where(end > entry, at_rows("log_expected", problem, inputs, z, rows, entry, end)[0], -np.inf)
-        check_size(np.exp(log_mean) @ source.count[rows])
+        check_size(np.exp(log_mean) @ source.count[rows], most=self.most_rows)
         counts = rng.poisson(np.exp(log_mean) * source.count[rows])
         if source.grouped:
             return source.take(rows).with_fields(repairs=counts / source.count[rows])

@@ -148,7 +148,7 @@ class AgeSimulator(_Repairs):
         end[self.stopped] = self._last_failures(z, 1, rng)[0]
         origin = np.repeat(np.arange(len(end)), systems.count.astype(int))
         entry, end, stopped = systems.entry[origin], end[origin], systems.at_failure[origin]
-        check_size((expected := self._expected(z, entry, end)) @ ~stopped)
+        check_size((expected := self._expected(z, entry, end)) @ ~stopped, most=self.most_rows)
         drawn = np.where(stopped, systems.repairs[origin] - 1, rng.poisson(expected * ~stopped))
         owner = np.repeat(np.arange(len(end)), drawn.astype(int))
         ages = self._ages(z, entry[owner], end[owner], expected[owner], rng)

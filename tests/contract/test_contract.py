@@ -32,9 +32,24 @@ from scripts.write_stubs import subject_of
 pytestmark = pytest.mark.filterwarnings("ignore::reliajax.ReliabilityWarning")
 
 EVERY = CASES | FAMILIES
+# Nearly all the time goes in tracing and compiling, for each model, question and method. So every model answers every
+# question in every kind of result, by its quickest method. One model of a subject also takes the default methods, and
+# compares every question after each change; the others compare those that reach all that a change could spoil.
+THOROUGH = ("weibull", "power law", "path")
+TELLING = (
+    "params",
+    "table",
+    "loglik",
+    "bic",
+    "b_life",
+    "reliability",
+    "mtbf",
+    "forecast",
+    "failure_chance",
+    "defectives",
+)
 SAMPLING = {"draws": 64, "chains": 1, "warmup": 100, "target_accept": 0.85}
 KINDS = ("fit", "posterior", "prior", "fleet", "posteriors", "groups", "group", "drawn groups")
-OPTIONS = kernel.compiler_options
 STUBS = Path(rj.__file__).with_name("typed.pyi")
 TYPED = dict(
     zip(KINDS, ("Fit", "Posterior", "Posterior", "Fleet", "PosteriorFleet", "Groups", "Group", "Groups"), strict=True)
@@ -49,11 +64,10 @@ REFUSES = {
     "group": "POOLED_ONLY",
 }
 SAMPLED_APART = ("backtest", "failure_chance", "overhaul", "projection", "mtbf", "intensity", "expected_repairs")
-# Each step towards their default bounds is an integral. The walk knows no model, so only one model takes it. With
-# random effects each value is an integral of integrals, so there they are only asked, and not compared.
+# Each value is an integral, and with random effects an integral of integrals, so there they are not compared.
 COSTLY = ("replacement", "remaining_life")
-# They fit again, from the data and the model alone, which the other questions show to be the same.
-REFITTED = ("backtest", "region", "lr_test", "goodness_of_fit", "truncated", "test_common_shape")
+# They need nothing of a family that its other answers do not, and cost more than all of those.
+OF_ANY_FAMILY = ("backtest", "forecast", "goodness_of_fit", "plot_profile", "plot_region", "region", "spares")
 # Their answers follow the rows of the table, or draw a number for each.
 BY_ROW = {"simulate", "failure_chance", "residuals", "goodness_of_fit", "test_common_scale", "projection"}
 
@@ -64,10 +78,6 @@ def part(case, name="a"):
 
 def one(case, table):
     return table.drop(columns="part") if case.read is None else rj.read(table.drop(columns="part"), **case.read)
-
-
-def is_pooled(name):
-    return bool({"POOLED_OR_APART", "FLEET_OF_EFFECTS"} & set(EVERY[name].refuses.split()))
 
 
 def refusable(make):
@@ -92,7 +102,7 @@ def result_of(name, kind):
     make = {
         "fit": lambda: rj.fit(case.model, one(case, part(case))),
         "posterior": lambda: result_of(name, "fit").posterior(**SAMPLING),
-        "prior": lambda: rj.prior(case.model, one(case, part(case)), draws=64),
+        "prior": lambda: rj.prior(case.model, one(case, part(case)), priors=case.priors, draws=64),
         "fleet": lambda: rj.fit(case.model, case.table, by="part"),
         "lone": lambda: rj.fit(case.model, part(case), by="part"),
         "posteriors": lambda: rj.posterior(case.model, case.table, by="part", **SAMPLING | more),
@@ -118,7 +128,14 @@ def _answer_of(name, kind, question, quick):
 
 
 def answer_of(name, kind, question, quick):
-    return _answer_of(name, kind, question, quick or (question in COSTLY and name != "weibull"))
+    return _answer_of(
+        name,
+        kind,
+        question,
+        quick
+        or (name not in THOROUGH and question not in ("forecast", "spares"))
+        or (question in COSTLY and name == "path"),
+    )
 
 
 def each_cell(questions, check):
@@ -144,6 +161,10 @@ def comparable(result):
     return [each for each in questions_of(result) if not each.startswith(("plot", "to_")) and each not in skipped]
 
 
+def compared(name, result):
+    return [each for each in comparable(result) if name in THOROUGH or each in TELLING]
+
+
 def assert_alike(found, wanted, rtol=1e-5, atol=1e-7):
     if isinstance(wanted, Refusal):
         assert found is wanted
@@ -160,7 +181,7 @@ def answers_or_refuses(name, kind, tmp_path):
         if isinstance(answer := answer_of(name, kind, question, False), Refusal):
             check_declared(answer, name, kind)
             return
-        show(answer, draws=question not in COSTLY or (kind == "fit" and not result.problem.model.random))
+        show(answer, draws=question not in COSTLY or (kind == "fit" and name == "weibull"))
         statuses = result.table.get("status", ()) if isinstance(result, rj.Fleet) else [getattr(result, "status", "")]
         is_explained = "boundary" in set(statuses) and question in ("se", "cov", "summary", "table")
         is_explained |= question == "screen" and "could not be tested" in answer.attrs.get("description", "")
@@ -172,7 +193,7 @@ def answers_or_refuses(name, kind, tmp_path):
     assert isinstance(result, rj.Fit if kind == "fit" else rj.Posterior if kind in KINDS[1:3] else object)
     assert isinstance(result, rj.Fleet) == (kind in ("fleet", "posteriors", "groups", "drawn groups"))
     assert name in FAMILIES or set(questions_of(result)) <= typed_members(subject_of(EVERY[name].model), kind)
-    each_cell(questions_of(result), check)
+    each_cell([each for each in questions_of(result) if name not in FAMILIES or each not in OF_ANY_FAMILY], check)
 
 
 def typed_members(subject, kind):
@@ -278,7 +299,7 @@ def ignores_what_does_not_matter(name, change, tmp_path):
     of_parameters = set(dir(rj.Fit)) | {"params", "se", "loglik", "modes", "truncated", "trend", "crow_amsaa"}
     skipped = BY_ROW | ({"region"} if name != "weibull" else set())
     skipped |= of_parameters | {"expected_information"} if unit != 1 else set()
-    each_cell([each for each in comparable(fit) if each not in skipped], check)
+    each_cell([each for each in compared(name, fit) if each not in skipped], check)
     if "failure_chance" in dir(fit):
         found, wanted = (ask(each, case, "failure_chance", quick=True, unit=u) for each, u in ((other, unit), (fit, 1)))
         assert found[["count", "expected"]].sum().tolist() == pytest.approx(wanted[["count", "expected"]].sum(), 2e-3)
@@ -291,13 +312,11 @@ def same_answers(name, kind, other, *, but=(), rtol=1e-6):
     case, result = EVERY[name], result_of(name, kind)
     assert questions_of(other) == questions_of(result)
 
-    but = but if name == "weibull" else {*but, *REFITTED}
-
     def check(question):
         quick = kind in ("fit", "fleet")
         assert_alike(ask(other, case, question, quick=quick), answer_of(name, kind, question, quick), rtol)
 
-    each_cell([each for each in comparable(result) if each not in but], check)
+    each_cell([each for each in compared(name, result) if each not in but], check)
 
 
 def same_on_dask(name, kind, tmp_path):
@@ -315,12 +334,11 @@ def same_on_dask(name, kind, tmp_path):
 def same_when_compiled(name, kind, tmp_path):
     """A first answer from small data is worked out in NumPy."""
     case, fit = EVERY[name], result_of(name, kind)
-    for question in comparable(fit):
+    for question in compared(name, fit):
         answer_of(name, kind, question, True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(kernel._Shaped, "_wants_numpy", lambda self, calls: False)
-        but = BY_ROW if name == "weibull" else {*BY_ROW, *COSTLY}
-        same_answers(name, kind, rj.fit(case.model, one(case, part(case))), but=but, rtol=1e-4)
+        same_answers(name, kind, rj.fit(case.model, one(case, part(case))), but=BY_ROW, rtol=1e-4)
 
 
 def own_model(case):
@@ -365,7 +383,11 @@ def duties_of(name):
     yield from ((on_the_command_line, kind) for kind in ("fit", "fleet") if case.flags)
 
 
-TESTS = [(name, duty, kind) for name in EVERY for duty, kind in duties_of(name)]
+def is_among(name, kind):
+    return kind in CHANGES or kind in (EVERY[name].kinds.split() or [kind])
+
+
+TESTS = [(name, duty, kind) for name in EVERY for duty, kind in duties_of(name) if is_among(name, kind)]
 # Drawn among those that need no sampler, which alone would take all the time that there is.
 SAMPLE = random.Random(24).sample([each for each in TESTS if each[2] in ("fit", "lone", *CHANGES)], 4)
 
@@ -384,10 +406,6 @@ SAMPLE = random.Random(24).sample([each for each in TESTS if each[2] in ("fit", 
 def test_the_contract(name, duty, kind, tmp_path, monkeypatch):
     # Fit after fit of one model looks like a loop, for which every kernel would be compiled.
     monkeypatch.setattr(kernel, "_LOOP", np.inf)
-    # Nearly all the time goes in compiling, which is halved if LLVM does not optimise. Such code is kept apart.
-    if not is_pooled(name):
-        monkeypatch.setattr(kernel, "compiler_options", lambda: OPTIONS() | {"xla_backend_optimization_level": 0})
-    monkeypatch.setenv("RELIAJAX_CACHE_DIR", os.path.join(os.environ["RELIAJAX_CACHE_DIR"], "contract"))
     duty(name, kind, tmp_path)
 
 

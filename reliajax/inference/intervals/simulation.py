@@ -17,10 +17,10 @@ class CannotSimulate(ValueError):
     """The model, or the way its data were recorded, does not say how to draw new data."""
 
 
-def check_size(rows: float, other_cure: str = "") -> None:
-    if rows > _MOST_ROWS:
+def check_size(rows: float, other_cure: str = "", most: int = _MOST_ROWS) -> None:
+    if not rows <= most:
         raise CannotSimulate(
-            f"This simulation needs {rows:,.0f} rows, and the limit is {_MOST_ROWS:,}. With so much data "
+            f"This simulation needs {rows:,.0f} rows, and the limit is {most:,}. With so much data "
             f"method='profile' is accurate{other_cure}."
         )
 
@@ -30,6 +30,7 @@ class Simulator:
 
     # Whether replicates are cheap and faithful enough to make unasked.
     suits_auto = True
+    most_rows = _MOST_ROWS  # of one data set whose size is left to chance
 
     @property
     def suits_forecasts(self) -> bool:

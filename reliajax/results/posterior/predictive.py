@@ -1,6 +1,7 @@
 """Data simulated from a posterior's draws, beside those observed."""
 
 import contextlib
+import copy
 from typing import Any
 
 import jax
@@ -10,7 +11,7 @@ from reliajax import plotting
 from reliajax.arrays import Array
 from reliajax.checks import check_choice, check_whole
 from reliajax.inference.compiled import compiled
-from reliajax.inference.intervals.simulation import CannotSimulate
+from reliajax.inference.intervals.simulation import CannotSimulate, Simulator
 from reliajax.inference.intervals.site_simulation import SiteSimulator
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.tracing import CountedRows
@@ -19,6 +20,7 @@ from reliajax.results.content import Curve
 from reliajax.tables.rows import Rows
 
 _MOST_STEPS = 600
+_MOST_TIMES = 200  # as many events as were observed
 
 
 def _site_values(problem: Problem, inputs: Inputs, z: Array) -> dict[str, Array]:
@@ -41,9 +43,16 @@ def observed(posterior: Any) -> dict[str, Array]:
     return jax.device_get(compiled(_site_values, problem)(posterior.inputs, posterior.centre))
 
 
+def _modest(posterior: Any) -> Simulator:
+    """Its simulator, for many sets. A wide prior's wildest draws would each take minutes."""
+    simulator = copy.copy(posterior.simulator)
+    simulator.most_rows = min(simulator.most_rows, int(_MOST_TIMES * max(posterior.sample_size.events, 100)))
+    return simulator
+
+
 def predicted(posterior: Any, z: Array, rng: np.random.Generator) -> dict[str, Array]:
     """The same, simulated at each row of z."""
-    simulator = posterior.simulator
+    simulator = _modest(posterior)
     if isinstance(simulator, SiteSimulator):
         return simulator.values(z, len(z), rng)
     return {posterior.problem.observations[0].name: np.array([simulator.one(each, rng).unit_values() for each in z])}
@@ -65,7 +74,7 @@ def plot_predictive(posterior: Any, ax: Any, site: str | None, sets: int, seed: 
     check_whole("sets", sets, 1, 10_000)
     names, rng = tuple(each.name for each in posterior.problem.observations), np.random.default_rng(seed)
     check_choice("site", site := site or names[0], names)
-    z, simulator = posterior.z[rng.integers(len(posterior.z), size=sets)], posterior.simulator
+    z, simulator = posterior.z[rng.integers(len(posterior.z), size=sets)], _modest(posterior)
     if own := posterior.data_curve(posterior.data):
         curves, start, label = [], 0.0, plotting.time_label(posterior.data)
         for each in z:
