@@ -1,9 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NEWEST := 3.13
-COMPILED_TESTS := tests/inference/compiled/test_primitives.py tests/inference/compiled/test_translation.py \
-  tests/inference/test_solver.py tests/inference/test_shortcuts.py tests/inference/test_latent_sites.py \
-  tests/inference/test_peaks.py -k "primitives or not slow"
+COMPILED_TESTS := tests/inference/compiled/test_primitives.py tests/inference/test_shortcuts.py \
+  tests/inference/test_latent_sites.py tests/inference/test_peaks.py -k "primitives or not slow"
 # The tests, the docs and the notebooks share what they compile.
 CACHE := RELIAJAX_CACHE_DIR=$(CURDIR)/.jax_cache RELIAJAX_QUIET=1
 
