@@ -6,11 +6,9 @@ seeded sample of the tests, which `make test` runs.
 
 import ast
 import functools
-import os
 import pickle
 import random
 import shlex
-import time
 import traceback
 from pathlib import Path
 
@@ -32,22 +30,11 @@ from scripts.write_stubs import subject_of
 pytestmark = pytest.mark.filterwarnings("ignore::reliajax.ReliabilityWarning")
 
 EVERY = CASES | FAMILIES
-# Nearly all the time goes in tracing and compiling, for each model, question and method. So every model answers every
-# question in every kind of result, by its quickest method. One model of a subject also takes the default methods, and
-# compares every question after each change; the others compare those that reach all that a change could spoil.
+# Nearly all the time goes in tracing and compiling. So every model answers every question in every kind of result by
+# its quickest method. One model of a subject also takes the default methods, and compares every question after each
+# change; the others compare those that reach all that a change could spoil.
 THOROUGH = ("weibull", "power law", "path")
-TELLING = (
-    "params",
-    "table",
-    "loglik",
-    "bic",
-    "b_life",
-    "reliability",
-    "mtbf",
-    "forecast",
-    "failure_chance",
-    "defectives",
-)
+TELLING = "params table loglik bic b_life reliability mtbf forecast failure_chance defectives"
 SAMPLING = {"draws": 64, "chains": 1, "warmup": 100, "target_accept": 0.85}
 KINDS = ("fit", "posterior", "prior", "fleet", "posteriors", "groups", "group", "drawn groups")
 STUBS = Path(rj.__file__).with_name("typed.pyi")
@@ -142,15 +129,11 @@ def each_cell(questions, check):
     """One failure must not hide the rest."""
     faults = []
     for question in questions:
-        start = time.process_time()
         try:
             check(question)
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
             faults.append(f"{question}: {type(error).__name__}: {str(error)[:600]} ({place.filename}:{place.lineno})")
-        if "CONTRACT_TIMES" in os.environ:
-            with open(os.environ["CONTRACT_TIMES"], "a") as log:
-                print(f"{time.process_time() - start:.2f}", os.environ["PYTEST_CURRENT_TEST"][36:], question, file=log)
     if faults:
         pytest.fail("\n".join(faults), pytrace=False)
 
@@ -162,7 +145,7 @@ def comparable(result):
 
 
 def compared(name, result):
-    return [each for each in comparable(result) if name in THOROUGH or each in TELLING]
+    return [each for each in comparable(result) if name in THOROUGH or each in TELLING.split()]
 
 
 def assert_alike(found, wanted, rtol=1e-5, atol=1e-7):

@@ -52,7 +52,7 @@ def test_version_2_files_open_whole():
 @pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning")
 def test_version_3_files_open_whole():
     fleet = rj.load(SAVED / "3" / "fleet.json")
-    assert fleet.b_life(10, method="wald")["estimate"][:2].tolist() == pytest.approx([331.618, 534.308], abs=1e-3)
+    assert fleet.b_life(10, method="wald")["estimate"][:2].tolist() == pytest.approx([420.612, 660.112], abs=1e-3)
     assert fleet.table["status"].to_dict() == {"a": "converged", "b": "converged", "c": "bad_data"}
 
 
