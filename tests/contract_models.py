@@ -48,7 +48,7 @@ def sparse(rng):
 
 
 def late(rng):
-    return recorded(40 + 35 * rng.weibull(2.5, UNITS))
+    return recorded(40 + 45 * rng.weibull(2.5, UNITS))
 
 
 def stressed(rng, share=1.0):

@@ -15,7 +15,8 @@ from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.quantities import Reliability, lifetime_of
 from reliajax.life.likelihood.simulation import hazard_kernel
 from reliajax.life.questions import LifetimeQuestions
-from reliajax.results.draws import DRAW_METHODS
+from reliajax.results.draws import DRAW_METHODS, about_estimate
+from reliajax.results.fit import Fit
 from reliajax.results.fleet.fleet import Fleet
 from .goals import Goal
 
@@ -38,7 +39,8 @@ def hazards_of(truth: Any, goal: Goal, duration: float, replace: bool, at: Any, 
             raise ValueError("Give at= one value for each covariate: the conditions of the test.")
         inputs = truth.inputs_for(quantity := Reliability(), row)
         quantity.suited(truth.problem, inputs)
-        z = truth.parameter_draws(truth.checked(Request(seed=seed), DRAW_METHODS)).z
+        request = truth.checked(Request(seed=seed), DRAW_METHODS)
+        z = (about_estimate(truth, request) if isinstance(truth, Fit) else truth.parameter_draws(request)).z
         kernel = compiled(_hazards, truth.problem)
         whole, half = in_blocks(lambda index: kernel(inputs, ages, z[index]), len(z), 1024)
     else:

@@ -11,6 +11,7 @@ from scipy.special import ndtr
 from reliajax.arrays import Array, float64
 from reliajax.cautions import Caution
 from reliajax.checks import check_choice, check_level
+from reliajax.errors import FitError
 from reliajax.inference.compiled import next_analysis
 from reliajax.inference.intervals import bootstrap, methods
 from reliajax.inference.intervals.request import MANY_LOST, METHODS, Answer, Request
@@ -29,7 +30,7 @@ from .display import TestResult, number
 from .draws import Draws, about_estimate, from_likelihood
 from .findings import Findings
 from .likelihood_ratio import likelihood_ratio_test, same_rows
-from .posterior.posterior import Posterior, posterior_of
+from .posterior.posterior import Posterior, posterior_of, sample_model
 from .region import Region
 from .result import OfOneDataSet, Result, no_such_parameter, question
 from .saving.document import Content, content_of_fit
@@ -221,6 +222,10 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
     ) -> Posterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
         options = Sampling(priors, draws, chains, warmup, target_accept, seed)
+        try:
+            self.problem.check_unchanged()
+        except FitError:  # as when a prior reads a list that has changed since
+            return sample_model(self.stated_model, self.data, self.fixed, options)
         return posterior_of(
             self.stated_model,
             self.data,

@@ -170,18 +170,14 @@ def test_a_users_model_with_vectors_dependent_ranges_and_a_fixed_value():
 
 
 def test_a_changed_global_in_a_prior_is_noticed():
-    from reliajax.inference.sampling.priors import prepare_density
-
     centre = [0.0]
 
     def model(y):
         numpyro.sample("y", dist.Normal(numpyro.sample("mean", dist.Normal(centre[0], 1.0)), 1.0), obs=y)
 
-    top, densities = rj.fit(model, np.zeros(3)).maximum, []
-    for centre[0] in (0.0, 0.0, 5.0):
-        with jax.enable_x64(True):
-            densities.append(prepare_density(top.problem, top.inputs, None)[0])
-    assert densities[0] == densities[1] != densities[2]
+    fit = rj.fit(model, np.zeros(3))
+    for centre[0] in (0.0, 5.0):
+        assert fit.posterior(chains=1).params["mean"] == pytest.approx(centre[0] / 4, abs=0.1)
 
 
 def test_the_age_of_overhaul_follows_the_draws():

@@ -212,7 +212,7 @@ def test_life_data_and_follow_ups_are_not_taken_for_each_other():
     full = pd.DataFrame({"miles": [12.0, 90, 70, 55], "failed": [1, 0, 0, 0]})
     assert isinstance(rj.read(full), rj.LifeData)
     assert rj.fit(EXPONENTIAL, full).params["life_scale"] == pytest.approx(227)
-    with pytest.warns(rj.ReliabilityWarning, match="If these are life data with gaps"):
+    with pytest.warns(rj.ReliabilityWarning, match="If these are life data, fill them"):
         assert isinstance(rj.read(full.assign(miles=[12, 90, np.nan, 55])), rj.FollowUpData)
     with pytest.raises(rj.DataError):
         rj.fit(rj.Weibull, DATA.to_frame().rename(columns={"usage": "miles"}))

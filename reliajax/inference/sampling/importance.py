@@ -134,8 +134,8 @@ def each_set(
     if sets.total <= _FEW_SETS:
         call = compiled(function, *static, problem)
         return np.array([call(sets.one(at), rows[at], *common) for at in range(sets.total)])
-    call = OverSets(function, problem, sets._replace(width=max(sets.width, _CELLS)), *static, common=common)
-    return call(np.arange(sets.total), rows)
+    over_sets = OverSets(function, problem, sets._replace(width=max(sets.width, _CELLS)), *static, common=common)
+    return over_sets(np.arange(sets.total), rows)
 
 
 def sample_sets(density: Density, stated: Any, sets: Sets, draws: int, seed: Any) -> Sampled:

@@ -1,6 +1,6 @@
 """The worst groups with their bounds, and two fleets against each other."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def plot_worst(answer: Any, groups: Any, label: str, ax: Axes | None, worst: int
     shown = known.sort_values(["upper" if low_is_bad else "lower", "estimate"], ascending=low_is_bad).head(worst)
     is_new, ax, place = ax is None, plotting.axes(ax), np.arange(len(shown))
     if is_new:
-        ax.figure.set_figheight(max(2.4, 1.4 + 0.22 * len(shown)))
+        cast(Any, ax.figure).set_figheight(max(2.4, 1.4 + 0.22 * len(shown)))
     estimate, lower, upper = (shown[name].to_numpy() for name in ("estimate", "lower", "upper"))
     median = known["estimate"].median()
     values = np.r_[estimate, lower, upper, median]

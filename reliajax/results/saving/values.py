@@ -61,7 +61,7 @@ def encode(value: Any) -> Any:
         return {"type": type(value).__name__} | {name: encode(part) for name, part in parts.items()}
     if type(value) is _record(type(value).__name__):
         return {"type": type(value).__name__} | {
-            f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value)
+            f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value) if f.compare
         }
     if isinstance(value, Mapping):
         return {"type": "dict", "items": [[encode(key), encode(item)] for key, item in value.items()]}
