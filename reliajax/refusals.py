@@ -44,6 +44,7 @@ class Refusal(StrEnum):
         "A random effect pools the groups in one fit, and by= fits them apart. Leave out by=, and ask fit.groups about "
         "each."
     )
+    FLEET_OF_FORMULAS = "A process with a formula fits all the systems at once. Leave out by=, or the formula."
     FLEET_OF_EFFECTS = "A fleet cannot integrate out random effects. Fit each group with rj.fit, or pass random=()."
     NOT_ON_A_CLUSTER = "This model fits one group at a time, and not on a cluster. Give it frame.compute()."
     ONE_GROUP_ONLY = "This is about one data set, and a fleet has many. Ask one group, as in fleet[name]."

@@ -64,6 +64,7 @@ def defective(rng):
 def in_lots(rng, share=1.0):
     lot, volts = np.repeat(np.arange(8), 8), np.tile([1.0, 2.0], 32)
     life = (95 if share == 1 else 45) * np.exp(0.3 * np.linspace(-1.5, 1.5, 8))[lot] * rng.weibull(2.5, 64) / volts
+    life[::8] += END  # so that each lot has a unit to forecast
     return recorded(np.where(rng.random(64) < share, life, np.inf), lot=np.array(list("pqrstuvw"))[lot], volts=volts)
 
 
@@ -200,7 +201,8 @@ CASES = {
     "power law": Case(rj.PowerLaw(), repairs, REPAIRS, flags="--kind repairs"),
     "log-linear": Case(rj.LogLinear(), repairs, REPAIRS, flags="--model loglinear", priors=RATE),
     "repair formula": Case(
-        rj.PowerLaw(formula="log(volts)"), repairs, REPAIRS, AT, '--kind repairs --formula "log(volts)"'
+        rj.PowerLaw(formula="log(volts)"), repairs, REPAIRS, AT, '--kind repairs --formula "log(volts)"',
+        "FLEET_OF_FORMULAS",
     ),
     "repair effects": Case(
         rj.LogLinear(formula="(1 | system)"), functools.partial(repairs, spread=0.5), REPAIRS,

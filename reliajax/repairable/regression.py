@@ -22,6 +22,7 @@ from reliajax.tables.cells import quoted
 from reliajax.tables.faults import Faults
 from .data.recurrent_data import RecurrentData
 from .observed import ObservedRepairs
+from reliajax.refusals import Refusal
 from .regression_results import PooledRepairs, PooledRepairsFit, RegressionFit, RegressionQuestions, RepairGroups
 
 _MATRIX = "~rate"
@@ -57,7 +58,7 @@ def _with_systems(group: str | None, data: RecurrentData) -> RecurrentData:
 
 def checked(model: Any, data: RecurrentData, *, fleet: bool) -> RecurrentData:
     if fleet:
-        raise ValueError("A process with a formula fits all the systems at once. Leave out by=, or the formula.")
+        raise ValueError(Refusal.POOLED_OR_APART if model.grouping else Refusal.FLEET_OF_FORMULAS)
     data = _each_apart(data)
     rows = binding.checked(model, _with_systems(model.grouping, data), Faults(), fleet=False)
     # A frame's system is split wherever a covariate changes, and its name then comes twice.

@@ -120,7 +120,7 @@ def answer_of(name, kind, question, quick):
         kind,
         question,
         quick
-        or (name not in THOROUGH and question not in ("forecast", "spares"))
+        or (name not in THOROUGH and question not in ("forecast", "spares", "failure_chance"))
         or (question in COSTLY and name == "path"),
     )
 
