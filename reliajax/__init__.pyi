@@ -18,9 +18,9 @@ from .decisions.systems import k_of_n as k_of_n
 from .decisions.systems import parallel as parallel
 from .decisions.systems import series as series
 from .degradation.data import DegradationData as DegradationData
-from .degradation.gamma_process import GammaProcess as GammaProcess
-from .degradation.general_path import Degradation as Degradation
-from .degradation.wiener import Wiener as Wiener
+from .degradation.gamma_process import GammaProcess as _GammaProcess
+from .degradation.general_path import Degradation as _Degradation
+from .degradation.wiener import Wiener as _Wiener
 from .distributions import BirnbaumSaunders as BirnbaumSaunders
 from .distributions import Chen as Chen
 from .distributions import Defective as Defective
@@ -44,16 +44,18 @@ from .errors import FitError as FitError
 from .errors import ReliabilityWarning as ReliabilityWarning
 from .examples import example as example
 from .inference.sampling.guess import Guess as Guess
+from .life.average import average as average
 from .life.data.design import Design as Design
 from .life.data.life_data import LifeData as LifeData
 from .life.fits.rank_regression import rank_regression as rank_regression
 from .life.fits.weibayes import weibayes as weibayes
 from .life.likelihood.observed import observe as observe
-from .life.models.cumulative_exposure import CumulativeExposure as CumulativeExposure
-from .life.models.life import Life as Life
-from .life.models.mixture import Mixture as Mixture
-from .life.models.modes import FailureModes as FailureModes
-from .life.models.trunsored import Trunsored as Trunsored
+from .life.models.cumulative_exposure import CumulativeExposure as _CumulativeExposure
+from .life.models.life import Life as _Life
+from .life.models.mixture import Mixture as _Mixture
+from .life.models.modes import FailureModes as _FailureModes
+from .life.models.spline import Spline as _Spline
+from .life.models.trunsored import Trunsored as _Trunsored
 from .life.nonparametric.curve import kaplan_meier as kaplan_meier
 from .life.nonparametric.curve import turnbull as turnbull
 from .life.nonparametric.logrank import logrank_test as logrank_test
@@ -63,15 +65,15 @@ from .planning.estimation import plan_test as plan_test
 from .ranking import rank_models as rank_models
 from .reading import read as read
 from .repairable.data.recurrent_data import RecurrentData as RecurrentData
-from .repairable.imperfect.model import ImperfectRepair as ImperfectRepair
-from .repairable.log_linear import LogLinear as LogLinear
-from .repairable.power_law.model import PowerLaw as PowerLaw
+from .repairable.imperfect.model import ImperfectRepair as _ImperfectRepair
+from .repairable.log_linear import LogLinear as _LogLinear
+from .repairable.power_law.model import PowerLaw as _PowerLaw
 from .results.guesses.comparison import compare as compare
 from .typed import Fit as Fit
 from .typed import Fleet as Fleet
 from .typed import Posterior as Posterior
 from .warranty.follow_up.data import FollowUpData as FollowUpData
-from .warranty.follow_up.model import FollowUp as FollowUp
+from .warranty.follow_up.model import FollowUp as _FollowUp
 from .warranty.nevada.reading import read_nevada as read_nevada
 
 __version__: str
@@ -114,10 +116,12 @@ __all__ = [
     "RecurrentData",
     "ReliabilityWarning",
     "SmallestExtremeValue",
+    "Spline",
     "Trunsored",
     "Weibull",
     "Weibull3",
     "Wiener",
+    "average",
     "compare",
     "example",
     "fit",
@@ -173,8 +177,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -203,8 +208,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -233,8 +239,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -263,8 +270,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -293,8 +301,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -323,8 +332,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -353,8 +363,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -383,8 +394,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -413,8 +425,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -443,8 +456,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -473,8 +487,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -503,8 +518,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -533,8 +549,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -563,8 +580,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -593,8 +611,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -623,8 +642,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -653,8 +673,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -683,8 +704,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -713,8 +735,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -743,8 +766,71 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
+
+    Raises:
+        DataError: the data are bad.
+        FitError: the likelihood has no maximum, or none was found."""
+
+@overload
+def fit(
+    model: Spline,
+    data: _Is[Any],
+    *,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    design: _Is[Any] = None,
+    start: _Is[Mapping[str, Any] | None] = None,
+    by: None = None,
+    random: _Is[Any] = None,
+) -> typed.SplineFit:
+    """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
+
+    Args:
+        model: a family such as `rj.Weibull`, a model such as `rj.Trunsored(rj.Weibull)`, or a NumPyro
+            function of the data, whose priors give only the range of each parameter.
+        data: the model's kind of data, a frame or a path. Your own model takes any arrays, and one such
+            as `model(x, y=None)` takes a dict or a frame by name.
+        fixed: values at which to hold some parameters.
+        design: an `rj.Design` that says how the data were recorded. It matters only to simulation.
+        start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
+        by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
+            answers have a row for each group. The data may be a Dask frame.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
+
+    Raises:
+        DataError: the data are bad.
+        FitError: the likelihood has no maximum, or none was found."""
+
+@overload
+def fit(
+    model: Spline,
+    data: _Is[Any],
+    *,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    design: _Is[Any] = None,
+    start: _Is[Mapping[str, Any] | None] = None,
+    by: _Is[str | int | list[Any] | tuple[Any, ...]],
+    random: _Is[Any] = None,
+) -> typed.SplineFleet:
+    """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
+
+    Args:
+        model: a family such as `rj.Weibull`, a model such as `rj.Trunsored(rj.Weibull)`, or a NumPyro
+            function of the data, whose priors give only the range of each parameter.
+        data: the model's kind of data, a frame or a path. Your own model takes any arrays, and one such
+            as `model(x, y=None)` takes a dict or a frame by name.
+        fixed: values at which to hold some parameters.
+        design: an `rj.Design` that says how the data were recorded. It matters only to simulation.
+        start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
+        by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
+            answers have a row for each group. The data may be a Dask frame.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -773,8 +859,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -803,8 +890,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -833,8 +921,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -863,8 +952,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -893,8 +983,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -923,8 +1014,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -953,8 +1045,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -983,8 +1076,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -1013,8 +1107,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -1043,8 +1138,9 @@ def fit(
         start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
         by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
             answers have a row for each group. The data may be a Dask frame.
-        random: the sites of your own model that are random effects, to be integrated out. A vector whose prior has
-            parameters of its own need not be named. With `()`, every site is a plain parameter.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
 
     Raises:
         DataError: the data are bad.
@@ -1632,6 +1728,64 @@ def posterior(
 
 @overload
 def posterior(
+    model: Spline,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 1000,
+    chains: _Is[int] = 4,
+    warmup: _Is[int] = 500,
+    target_accept: _Is[float | None] = None,
+    seed: _Is[int] = 0,
+    by: None = None,
+    random: _Is[Any] = (),
+) -> typed.SplinePosterior:
+    """Draw from the posterior with NUTS. The likelihood need have no maximum, so there need be no failures.
+
+    Args:
+        model, data, fixed, by: as for `rj.fit`.
+        priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
+            support must lie within the parameter's range.
+        draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
+        target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
+            slowly are run again, with shorter steps or more of them between draws.
+        random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+
+    Warns:
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+
+@overload
+def posterior(
+    model: Spline,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 1000,
+    chains: _Is[int] = 4,
+    warmup: _Is[int] = 500,
+    target_accept: _Is[float | None] = None,
+    seed: _Is[int] = 0,
+    by: _Is[str | int | list[Any] | tuple[Any, ...]],
+    random: _Is[Any] = (),
+) -> typed.SplinePosteriorFleet:
+    """Draw from the posterior with NUTS. The likelihood need have no maximum, so there need be no failures.
+
+    Args:
+        model, data, fixed, by: as for `rj.fit`.
+        priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
+            support must lie within the parameter's range.
+        draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
+        target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
+            slowly are run again, with shorter steps or more of them between draws.
+        random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+
+    Warns:
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+
+@overload
+def posterior(
     model: ImperfectRepair,
     data: _Is[Any],
     *,
@@ -2062,6 +2216,20 @@ def prior(
 
 @overload
 def prior(
+    model: Spline,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 4000,
+    seed: _Is[int] = 0,
+) -> typed.SplinePosterior:
+    """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
+
+    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+
+@overload
+def prior(
     model: ImperfectRepair,
     data: _Is[Any],
     *,
@@ -2130,6 +2298,42 @@ def prior(
 
     The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
 
+class GammaProcess(_GammaProcess):
+    'In a time t, the reading moves towards the threshold by an independent gamma step of shape `shape`·t.\n\nThe mean speed is shape / rate.\n\nArgs:\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life. "(1 | unit)" makes the rate gamma between units.\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    initial: what a new unit reads, if none was read at time 0 and it is not 0.'
+
+class Degradation(_Degradation):
+    'A reading is the unit\'s path plus normal noise. The path\'s coefficients are jointly normal between units.\n\nWith one reading a unit, as in a destructive test, nothing varies but the level, and its scatter is real.\n\nArgs:\n    path: "linear", "power", "exponential", or your own function of the time and each coefficient, written with\n        `jax.numpy`. Defaults of its coefficients are taken as starts.\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life, such as "arrhenius(celsius)".\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    varying: the coefficients that differ between units, up to three. By default all, except that a power\n        path\'s intercept does only if the readings at time 0 do.\n    log: whether the path and the noise are those of the log of the reading.\n    keep_start: whether to fit the readings at time 0 even if they are all the same, as by definition.'
+
+class Wiener(_Wiener):
+    'In a time t, the reading changes by an independent N(drift·t, sigma²·t). It fails at its first passage.\n\nArgs:\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life. "(1 | unit)" makes the drift normal between units.\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    initial: what a new unit reads, if none was read at time 0 and it is not 0.'
+
+class CumulativeExposure(_CumulativeExposure):
+    "`rj.Life` with a `formula` whose stresses change with age. A unit keeps the exposure that it has had so far.\n\nThe parameters are those at a constant stress, and so are the questions, which take it as `at=`.\n\nArgs:\n    profile: a frame, a dict of columns or a path, with a row for each step: its `start`, `end` or `duration`,\n        and each stress that changes. A ramp has the stress's last value too, in a column such as `volts_end`.\n        The formula's other columns are read from the data.\n    by: the column of both the profile and the data that says which units had which steps."
+
+class Life(_Life):
+    'Every unit\'s life follows a distribution of `family`.\n\nA `formula` such as "arrhenius(celsius) + log(volts)" makes the log of its scale linear in covariates, and\na `shape_formula` that of its shape or sigma. In either, "(1 | lot)" adds a normal effect for each lot.'
+
+class Mixture(_Mixture):
+    "A share `weight` of the units follows the family `first`, and the rest `second` (by default the same).\n\nThe parameters are the first family's with the suffix _1, the second's with _2, and `weight`. Of\ntwo like components, the first has the shorter median life."
+
+class FailureModes(_FailureModes):
+    "Competing risks: every mode has its own life distribution, and a unit fails by the first.\n\nThe parameters are named like `wear.shape`. The fit's reliability, B-life and mean life are the\nwhole unit's, and `fit.modes` has a fit for each mode alone.\n\nArgs:\n    family: one family for all the modes, or a dict of families by mode.\n    column: the column that names each failure's mode. Units still running may leave it empty."
+
+class Spline(_Spline):
+    "Royston and Parmar's flexible life: on Weibull paper, a smooth curve in place of a straight line.\n\nArgs:\n    knots: how many times it may bend, from 0, which is the Weibull, to 10. They lie at even quantiles of the\n        failures. Before the first failure and after the last the curve is straight.\n    formula: covariates with proportional hazards. A coefficient is the log of a hazard ratio, so unlike those of\n        `rj.Life`, a positive one shortens the life."
+
+class Trunsored(_Trunsored):
+    "Only a fraction p of the units is defective and can fail; their lives follow `family`.\n\nThis is Hirose's (2000) trunsored model, also called the limited failure population or cure\nmodel. With `bounded=False`, p may pass 1, as the test of p = 1 needs. `formula` puts covariates\non the log of the defectives' scale, and `p_formula` on the logit of p."
+
+class ImperfectRepair(_ImperfectRepair):
+    "A system fails as a unit of `family` would at its virtual age, which each repair sets back.\n\nAfter a gap x, a virtual age v becomes v + q·x with `kind=1`, where a repair undoes only the wear since the one\nbefore, and q·(v + x) with `kind=2`, where it undoes some of all the wear. So q = 0 is as good as new, and\nq = 1 as bad as old."
+
+class LogLinear(_LogLinear):
+    "Repairs come as a Poisson process at the rate exp(g0 + g1·t), which is finite and positive when new.\n\nA negative g1 is a system that improves, and a positive one a system that wears out."
+
+class PowerLaw(_PowerLaw):
+    'Repairs come as a Poisson process, with M(t) = (t / scale)^shape expected by age t.\n\nThis is the Crow-AMSAA model. A shape below 1 is a system that improves, and above 1 one that wears out.\nA `formula` makes ln(scale) linear in covariates, and "(1 | system)" in it gives each system an effect.'
+
 def shrinkage_efficiency(
     fit: Fit,
     guesses: str | Iterable[str] | Mapping[str, Any],
@@ -2157,3 +2361,6 @@ def shrink(fit: Fit, guess: Mapping[str, Any], *, alpha: float = 0.05, nuisance:
         alpha: the level of the two-sided test of the guess.
         nuisance: "profile" refits the other parameters under the guess. "plug-in" holds them at their
             estimates, which rejects a right guess too often."""
+
+class FollowUp(_FollowUp):
+    "The mileage to failure follows `life`, and the mileage at the end of the warranty follows `usage`.\n\nThe two are independent. Every failure within the warranty is claimed. Each other owner reports the\nfinal mileage with the chance `response`, which must not depend on that mileage.\n\nThe parameters are each family's, as `life_scale` or `usage_mu`, and `response`. For Suzuki's scheme,\nin which a known share of the owners is followed up, fit with `fixed={\"response\": share}`."

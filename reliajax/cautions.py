@@ -14,6 +14,7 @@ from reliajax.errors import ReliabilityWarning
 
 _NOT_THE_USERS = (str(Path(__file__).parent), functools.__file__, contextlib.__file__)
 _gathered: ContextVar[list["Caution"] | None] = ContextVar("gathered", default=None)
+_is_asked = ContextVar("is_asked", default=True)
 
 
 def counted(number: float, one: str, many: str = "") -> str:
@@ -80,3 +81,17 @@ def gathering() -> Iterator[list[Caution]]:
         yield gathered
     finally:
         _gathered.reset(token)
+
+
+@contextlib.contextmanager
+def unasked() -> Iterator[None]:
+    """For the questions that a plot or a verdict puts. Their answers show what their checks find, but do not warn."""
+    token = _is_asked.set(False)
+    try:
+        yield
+    finally:
+        _is_asked.reset(token)
+
+
+def is_asked() -> bool:
+    return _is_asked.get()

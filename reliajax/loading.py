@@ -15,6 +15,7 @@ from reliajax.cautions import Caution, counted, warn
 from reliajax.errors import DataError, FitError
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import prepare_padded
+from reliajax.names import public
 from reliajax.results.fit import Fit, fit_model
 from reliajax.results.pooling.pooled import Pooled
 from reliajax.results.posterior.posterior import Posterior
@@ -98,16 +99,26 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {"draws": decode_draws, "fleet": di
 
 @float64
 def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
-    """A fit, a posterior, a fleet or a known group that its `save` wrote, able to do all that the first one could.
+    """A fit, a posterior, a fleet or any other result that its `save` wrote, able to do all that the first one could.
 
     Args:
         model: the same model again, if it was your own function or used your own family. A file holds no code.
+            For an average, give the list that its `.model` had.
 
     Raises:
         DataError: the file is damaged, is from a newer release, or does not go with `model`.
     """
     path = Path(path).expanduser()
     content = document.read(path)
+    if "averaged" not in content:
+        return _restored(path, content, model)
+    models = [None] * len(content["averaged"]) if model is None else model
+    if not isinstance(models, list | tuple) or len(models) != len(content["averaged"]):
+        raise DataError(f"{path.name} is an average of {len(content['averaged'])} fits. Give model= a list of as many.")
+    return public("average")([_restored(path, *each) for each in zip(content["averaged"], models, strict=True)])
+
+
+def _restored(path: Path, content: dict[str, Any], model: Any) -> Any:
     try:
         chosen = decode_model(content["model"]) if model is None else None
         saved = {key: _DECODERS.get(key, decode)(part) for key, part in content.items() if key != "model"}

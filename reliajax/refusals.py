@@ -48,4 +48,5 @@ class Refusal(StrEnum):
     FLEET_OF_EFFECTS = "A fleet cannot integrate out random effects. Fit each group with rj.fit, or pass random=()."
     NOT_ON_A_CLUSTER = "This model fits one group at a time, and not on a cluster. Give it frame.compute()."
     ONE_GROUP_ONLY = "This is about one data set, and a fleet has many. Ask one group, as in fleet[name]."
+    ONE_MODEL_ONLY = "This is about one model, and an average has several. Ask one of its fits."
     POOLED_ONLY = "This needs all the groups together, or new ones. Ask the pooled result itself."

@@ -32,6 +32,8 @@ class Fit(Protocol):
     @property
     def bic(self) -> float:
         """With the number of units, failed or not, as the sample size."""
+    def check(self) -> DataFrame:
+        """A frame with a row for each check: whether it `passed`, and its `finding` in words."""
     @property
     def cov(self) -> DataFrame:
         """The covariance of the free parameters: the inverse of the observed information."""
@@ -174,6 +176,8 @@ class Fit(Protocol):
 @runtime_checkable
 class Posterior(Protocol):
     "Draws from a posterior. `fit.posterior` and `rj.posterior` make it.\n\nEstimates are medians, which exist under any prior and carry over to any rising function.\n\nAttributes:\n    params: the medians by name, with any fixed values.\n    priors: each free parameter's prior, in words.\n    trust: for each parameter whose prior is an `rj.Guess`, the chance now that the guess is right."
+    def check(self) -> DataFrame:
+        """A frame with a row for each check: whether it `passed`, and its `finding` in words."""
     @property
     def data(self) -> Any: ...
     @property
@@ -245,7 +249,8 @@ class Posterior(Protocol):
         Args:
             log_likelihood: "units" repeats a row's term as often as its count says, so that `az.loo`
                 leaves out one unit at a time. "rows" keeps one unit of each row, with the counts in
-                constant_data; weight the pointwise results by them. None leaves it out.
+                constant_data; weight the pointwise results by them. None leaves it out. Where random effects are
+                integrated out, each group is one term. `log_likelihood.attrs["left_out"]` says which it is.
             predictive: whether to add observed_data and, if the model can be simulated, posterior_predictive."""
     @property
     def trust(self) -> dict[str, Any]: ...
@@ -285,6 +290,10 @@ class Fleet(Protocol):
         """One group's own result."""
     def __iter__(self) -> Iterator[Any]: ...
     def __len__(self) -> int: ...
+    def check(self) -> DataFrame:
+        """A frame with a row for each group and check: whether it `passed`, and its `finding` in words.
+
+        Of the checks that fail by chance, the share among all that fail is held to that of one fit."""
     @property
     def data(self) -> Any: ...
     def estimate(
@@ -599,15 +608,17 @@ class _Shared2:
             cumulative_lower and cumulative_upper. It also has `.total` and `.plot()`."""
 
 class _Shared3:
-    @property
-    def data(self) -> LifeData: ...
-
-class _Shared4:
+    def check(self) -> DataFrame:
+        """A frame with a row for each check: whether it `passed`, and its `finding` in words."""
     @property
     def design(self) -> str:
         """In words, how `simulate` and the simulated intervals take the data to have been recorded."""
     @property
     def params(self) -> dict[str, Any]: ...
+
+class _Shared4:
+    @property
+    def data(self) -> LifeData: ...
 
 class _Shared5:
     def estimate(
@@ -685,9 +696,10 @@ class _Shared8:
             seed: for the two methods that simulate."""
 
 class _Shared9:
-    @property
-    def pattern(self) -> str:
-        """Hirose's case: "A" if p is estimated at 1, "B" if p = 1 is rejected at 5%, and "C" between."""
+    def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
+        """The profile likelihood of a parameter, with the cut that gives its bounds."""
+
+class _Shared10:
     def posterior(
         self,
         *,
@@ -697,89 +709,14 @@ class _Shared9:
         warmup: int = 500,
         target_accept: float | None = None,
         seed: int = 0,
-    ) -> TrunsoredPosterior:
+    ) -> FamilyPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
-    def test_defective(self, *, bartlett: bool = False, seed: int = 0) -> TestResult:
-        """Test p = 1 (every unit can fail) against p < 1 (some never will).
-
-        The statistic is the likelihood ratio with p unbounded, and the p-value is one-sided. With
-        `bartlett=True` the statistic is divided by its mean in data simulated with p = 1."""
-    def truncated(self, *, limit: Any = None) -> Fit:
-        """The fit to the failures alone, each conditional on failing by the age its lot has reached.
-
-        Args:
-            limit: that age, for all rows or for each. It is needed only when lots differ in age."""
-
-class _Shared10:
-    def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
-        """The profile likelihood of a parameter, with the cut that gives its bounds."""
 
 class _Shared11:
     def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
 class _Shared12:
-    def acceleration_factor(
-        self,
-        *,
-        use: Any,
-        at: Any = None,
-        level: float = 0.95,
-        side: Literal["both", "lower", "upper"] = "both",
-        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
-        seed: int = 0,
-    ) -> DataFrame:
-        """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
-
-class _Shared13:
-    def defective_share(
-        self,
-        *,
-        at: Any = None,
-        level: float = 0.95,
-        side: Literal["both", "lower", "upper"] = "both",
-        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
-        seed: int = 0,
-    ) -> DataFrame:
-        """p at each set of conditions, by default the tested ones."""
-
-class _Shared14:
-    def plot_stress(
-        self,
-        ax: Axes | None = None,
-        *,
-        stress: str | None = None,
-        at: Any = None,
-        percent: Any = (10, 50, 90),
-        level: float | None = 0.95,
-        method: str | None = None,
-        seed: int = 0,
-    ) -> Axes:
-        """Draw life against a stress, with the data and a line for each B-life, and return the axes.
-
-        Args:
-            stress: the column for the horizontal axis. By default the formula's first that holds numbers.
-            at: the conditions of use, to which the lines reach. Other covariates are held there, or else at their
-                median or commonest level, and the data are moved there by the fitted acceleration.
-            percent: the B-lives to draw. The first has a pointwise band, with `level` and `method` as in `plot`."""
-
-class _Shared15:
-    def test_common_shape(self, *, by: str | None = None, bartlett: bool = False, seed: int = 0) -> TestResult:
-        """Test that the shape (or sigma) is the same in every group, as the model assumes.
-
-        Each group has a scale of its own on both sides, so a wrong formula does not pass for a change of shape.
-
-        Args:
-            by: the column that names the groups. By default each set of conditions is one.
-            bartlett: divide the statistic by its mean in simulated data, per degree of freedom. With a
-                handful of failures a group, the plain test rejects too often."""
-
-class _Shared16:
-    @property
-    def groups(self) -> TrunsoredGroups:
-        """A fleet of the known groups, each given its own data and the doubt about what they share."""
-
-class _Shared17:
     def b_life(
         self,
         percent: Any,
@@ -877,7 +814,7 @@ class _Shared17:
             A frame with the number to expect and its prediction bounds. Its `.stock` is the fewest spares that
             are enough with the chance `level`, which is the upper bound of `side="upper"`."""
 
-class _Shared18:
+class _Shared13:
     def backtest(
         self,
         periods: int,
@@ -959,7 +896,7 @@ class _Shared18:
             A frame with a row for each period: estimate, lower and upper, and the running total as cumulative,
             cumulative_lower and cumulative_upper. It also has `.total` and `.plot()`."""
 
-class _Shared19:
+class _Shared14:
     def estimate(
         self,
         function: Callable[[Params], Array] | str,
@@ -990,7 +927,7 @@ class _Shared19:
                 are few, and profiles otherwise. A posterior has its draws, and takes none.
             seed: for the two methods that simulate."""
 
-class _Shared20:
+class _Shared15:
     def plot(self, ax: Axes | None = None, *, site: str | None = None, sets: int = 40, seed: int = 0) -> Axes:
         """The observed data among `sets` simulated ones, each from another draw. They should look like one of them.
 
@@ -1016,37 +953,13 @@ class _Shared20:
         Args:
             log_likelihood: "units" repeats a row's term as often as its count says, so that `az.loo`
                 leaves out one unit at a time. "rows" keeps one unit of each row, with the counts in
-                constant_data; weight the pointwise results by them. None leaves it out.
+                constant_data; weight the pointwise results by them. None leaves it out. Where random effects are
+                integrated out, each group is one term. `log_likelihood.attrs["left_out"]` says which it is.
             predictive: whether to add observed_data and, if the model can be simulated, posterior_predictive."""
     @property
     def trust(self) -> dict[str, Any]: ...
 
-class _Shared21:
-    def acceleration_factor(
-        self,
-        *,
-        use: Any,
-        at: Any = None,
-        level: float = 0.95,
-        side: Literal["both", "lower", "upper"] = "both",
-        method: Literal["auto"] = "auto",
-        seed: int = 0,
-    ) -> DataFrame:
-        """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
-
-class _Shared22:
-    def defective_share(
-        self,
-        *,
-        at: Any = None,
-        level: float = 0.95,
-        side: Literal["both", "lower", "upper"] = "both",
-        method: Literal["auto"] = "auto",
-        seed: int = 0,
-    ) -> DataFrame:
-        """p at each set of conditions, by default the tested ones."""
-
-class _Shared23:
+class _Shared16:
     def __contains__(self, name: Hashable) -> bool: ...
     def __iter__(self) -> Iterator[Any]: ...
     def __len__(self) -> int: ...
@@ -1054,11 +967,35 @@ class _Shared23:
     def params(self) -> DataFrame:
         """The estimates, as a frame."""
 
-class _Shared24:
-    def __getitem__(self, name: Hashable) -> TrunsoredFit:
+class _Shared17:
+    def __getitem__(self, name: Hashable) -> FamilyFit:
         """One group's own result."""
 
-class _Shared25:
+class _Shared18:
+    def check(self) -> DataFrame:
+        """A frame with a row for each group and check: whether it `passed`, and its `finding` in words.
+
+        Of the checks that fail by chance, the share among all that fail is held to that of one fit."""
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        answer: DataFrame | None = None,
+        worst: int = 20,
+        low_is_bad: bool = True,
+        **options: Any,
+    ) -> Axes:
+        """The worst groups with their bounds: those whose most hopeful bound is worst, so that noise does not lead.
+
+        Args:
+            answer: a question's frame, with one row a group. By default the B10 life, the MTBF, or for a model of
+                your own its first parameter; `options` such as `at` and `level` go to that question.
+            worst: how many to show.
+            low_is_bad: False for an answer such as a rate, of which less is better."""
+    @property
+    def table(self) -> DataFrame: ...
+
+class _Shared19:
     def interval(
         self,
         name: str,
@@ -1079,27 +1016,7 @@ class _Shared25:
     ) -> DataFrame:
         """A frame with a row for each group and free parameter: estimate, lower and upper."""
 
-class _Shared26:
-    def plot(
-        self,
-        ax: Axes | None = None,
-        *,
-        answer: DataFrame | None = None,
-        worst: int = 20,
-        low_is_bad: bool = True,
-        **options: Any,
-    ) -> Axes:
-        """The worst groups with their bounds: those whose most hopeful bound is worst, so that noise does not lead.
-
-        Args:
-            answer: a question's frame, with one row a group. By default the B10 life, the MTBF, or for a model of
-                your own its first parameter; `options` such as `at` and `level` go to that question.
-            worst: how many to show.
-            low_is_bad: False for an answer such as a rate, of which less is better."""
-    @property
-    def table(self) -> DataFrame: ...
-
-class _Shared27:
+class _Shared20:
     def screen(self, *, fdr: float = 0.05, **goal: Any) -> DataFrame:
         """Flag the groups that are worse than a goal or, with none given, that are wearing out.
 
@@ -1113,15 +1030,139 @@ class _Shared27:
             A frame with each group's estimate, one-sided pvalue, qvalue and whether it is flagged. A group with no
             p-value is never flagged, but counts among the tests."""
 
+class _Shared21:
+    def __getitem__(self, name: Hashable) -> FamilyPosterior:
+        """One group's own result."""
+
+class _Shared22:
+    @property
+    def pattern(self) -> str:
+        """Hirose's case: "A" if p is estimated at 1, "B" if p = 1 is rejected at 5%, and "C" between."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> TrunsoredPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+    def test_defective(self, *, bartlett: bool = False, seed: int = 0) -> TestResult:
+        """Test p = 1 (every unit can fail) against p < 1 (some never will).
+
+        The statistic is the likelihood ratio with p unbounded, and the p-value is one-sided. With
+        `bartlett=True` the statistic is divided by its mean in data simulated with p = 1."""
+    def truncated(self, *, limit: Any = None) -> Fit:
+        """The fit to the failures alone, each conditional on failing by the age its lot has reached.
+
+        Args:
+            limit: that age, for all rows or for each. It is needed only when lots differ in age."""
+
+class _Shared23:
+    def acceleration_factor(
+        self,
+        *,
+        use: Any,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
+
+class _Shared24:
+    def defective_share(
+        self,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """p at each set of conditions, by default the tested ones."""
+
+class _Shared25:
+    def plot_stress(
+        self,
+        ax: Axes | None = None,
+        *,
+        stress: str | None = None,
+        at: Any = None,
+        percent: Any = (10, 50, 90),
+        level: float | None = 0.95,
+        method: str | None = None,
+        seed: int = 0,
+    ) -> Axes:
+        """Draw life against a stress, with the data and a line for each B-life, and return the axes.
+
+        Args:
+            stress: the column for the horizontal axis. By default the formula's first that holds numbers.
+            at: the conditions of use, to which the lines reach. Other covariates are held there, or else at their
+                median or commonest level, and the data are moved there by the fitted acceleration.
+            percent: the B-lives to draw. The first has a pointwise band, with `level` and `method` as in `plot`."""
+
+class _Shared26:
+    def test_common_shape(self, *, by: str | None = None, bartlett: bool = False, seed: int = 0) -> TestResult:
+        """Test that the shape (or sigma) is the same in every group, as the model assumes.
+
+        Each group has a scale of its own on both sides, so a wrong formula does not pass for a change of shape.
+
+        Args:
+            by: the column that names the groups. By default each set of conditions is one.
+            bartlett: divide the statistic by its mean in simulated data, per degree of freedom. With a
+                handful of failures a group, the plain test rejects too often."""
+
+class _Shared27:
+    @property
+    def groups(self) -> TrunsoredGroups:
+        """A fleet of the known groups, each given its own data and the doubt about what they share."""
+
 class _Shared28:
+    def acceleration_factor(
+        self,
+        *,
+        use: Any,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
+
+class _Shared29:
+    def defective_share(
+        self,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """p at each set of conditions, by default the tested ones."""
+
+class _Shared30:
+    def __getitem__(self, name: Hashable) -> TrunsoredFit:
+        """One group's own result."""
+
+class _Shared31:
     def __getitem__(self, name: Hashable) -> TrunsoredPosterior:
         """One group's own result."""
 
-class _Shared29:
+class _Shared32:
     def __getitem__(self, name: Hashable) -> TrunsoredGroup:
         """One group's own result."""
 
-class _Shared30:
+class _Shared33:
+    def check(self) -> DataFrame:
+        """The checks of the pooled result, whose model the groups share."""
+
+class _Shared34:
     def plot(self, ax: Axes | None = None, *, separate: Any = None, **options: Any) -> Axes:
         """The worst groups, as any fleet plots them.
 
@@ -1136,7 +1177,7 @@ class _Shared30:
     @property
     def table(self) -> DataFrame: ...
 
-class _Shared31:
+class _Shared35:
     @property
     def design(self) -> str:
         """In words, how the pooled result takes the data to have been recorded."""
@@ -1153,15 +1194,15 @@ class _Shared31:
     ) -> DataFrame:
         """A frame with a row for each of its effects: estimate, lower and upper."""
 
-class _Shared32:
+class _Shared36:
     def plot(self, ax: Axes | None = None, *, at: Any = None, level: float = 0.95) -> Axes:
         """Its own data, with its fit and band. With covariates, the fit is `at` some conditions, or its first row's."""
 
-class _Shared33:
+class _Shared37:
     def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
         """New data at the same conditions, with the columns that the formulas read."""
 
-class _Shared34:
+class _Shared38:
     def posterior(
         self,
         *,
@@ -1176,24 +1217,24 @@ class _Shared34:
     def test_common_shape(self, *, by: str | None = None, bartlett: bool = False, seed: int = 0) -> TestResult:
         """Not for a changing stress, where a unit belongs to no one level."""
 
-class _Shared35:
+class _Shared39:
     def __getitem__(self, name: Hashable) -> CumulativeExposureFit:
         """One group's own result."""
 
-class _Shared36:
+class _Shared40:
     def __getitem__(self, name: Hashable) -> CumulativeExposurePosterior:
         """One group's own result."""
 
-class _Shared37:
+class _Shared41:
     @property
     def data(self) -> DegradationData: ...
 
-class _Shared38:
+class _Shared42:
     @property
     def groups(self) -> WienerGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
 
-class _Shared39:
+class _Shared43:
     def never_fails(
         self,
         *,
@@ -1204,7 +1245,7 @@ class _Shared39:
     ) -> DataFrame:
         """The share of units that never reach the threshold: they head the other way, or level off short of it."""
 
-class _Shared40:
+class _Shared44:
     def plot(
         self,
         ax: Axes | None = None,
@@ -1226,7 +1267,7 @@ class _Shared40:
         For a path it is the reading's distance from the unit's own path. For a process it is the normal score of the
         step, given the unit's earlier ones."""
 
-class _Shared41:
+class _Shared45:
     def posterior(
         self,
         *,
@@ -1239,11 +1280,11 @@ class _Shared41:
     ) -> WienerPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared42:
+class _Shared46:
     def simulate(self, *, seed: int = 0, design: Any = None) -> DegradationData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
-class _Shared43:
+class _Shared47:
     def never_fails(
         self,
         *,
@@ -1254,11 +1295,11 @@ class _Shared43:
     ) -> DataFrame:
         """The share of units that never reach the threshold: they head the other way, or level off short of it."""
 
-class _Shared44:
+class _Shared48:
     def __getitem__(self, name: Hashable) -> WienerFit:
         """One group's own result."""
 
-class _Shared45:
+class _Shared49:
     def interval(
         self,
         name: str,
@@ -1279,15 +1320,15 @@ class _Shared45:
     ) -> pd.DataFrame:
         """A frame with a row for each group and free parameter: estimate, lower and upper."""
 
-class _Shared46:
+class _Shared50:
     def __getitem__(self, name: Hashable) -> WienerPosterior:
         """One group's own result."""
 
-class _Shared47:
+class _Shared51:
     def __getitem__(self, name: Hashable) -> WienerGroup:
         """One group's own result."""
 
-class _Shared48:
+class _Shared52:
     def b_life(
         self,
         percent: Any,
@@ -1326,7 +1367,7 @@ class _Shared48:
                 counts from its last reading.
             percent: in place of the median, the time in which it has this percent chance of failing."""
 
-class _Shared49:
+class _Shared53:
     def b_life(
         self,
         percent: Any,
@@ -1367,12 +1408,12 @@ class _Shared49:
                 counts from its last reading.
             percent: in place of the median, the time in which it has this percent chance of failing."""
 
-class _Shared50:
+class _Shared54:
     @property
     def groups(self) -> GammaProcessGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
 
-class _Shared51:
+class _Shared55:
     def posterior(
         self,
         *,
@@ -1385,40 +1426,19 @@ class _Shared51:
     ) -> GammaProcessPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared52:
+class _Shared56:
     def __getitem__(self, name: Hashable) -> GammaProcessFit:
         """One group's own result."""
 
-class _Shared53:
+class _Shared57:
     def __getitem__(self, name: Hashable) -> GammaProcessPosterior:
         """One group's own result."""
 
-class _Shared54:
+class _Shared58:
     def __getitem__(self, name: Hashable) -> GammaProcessGroup:
         """One group's own result."""
 
-class _Shared55:
-    def posterior(
-        self,
-        *,
-        priors: Mapping[str, Any] | None = None,
-        draws: int = 1000,
-        chains: int = 4,
-        warmup: int = 500,
-        target_accept: float | None = None,
-        seed: int = 0,
-    ) -> FamilyPosterior:
-        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
-
-class _Shared56:
-    def __getitem__(self, name: Hashable) -> FamilyFit:
-        """One group's own result."""
-
-class _Shared57:
-    def __getitem__(self, name: Hashable) -> FamilyPosterior:
-        """One group's own result."""
-
-class _Shared58:
+class _Shared59:
     def posterior(
         self,
         *,
@@ -1431,24 +1451,24 @@ class _Shared58:
     ) -> LifePosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared59:
+class _Shared60:
     @property
     def groups(self) -> LifeGroups:
         """A fleet of the known groups, each given its own data and the doubt about what they share."""
 
-class _Shared60:
+class _Shared61:
     def __getitem__(self, name: Hashable) -> LifeFit:
         """One group's own result."""
 
-class _Shared61:
+class _Shared62:
     def __getitem__(self, name: Hashable) -> LifePosterior:
         """One group's own result."""
 
-class _Shared62:
+class _Shared63:
     def __getitem__(self, name: Hashable) -> LifeGroup:
         """One group's own result."""
 
-class _Shared63:
+class _Shared64:
     def crow_amsaa(
         self,
         *,
@@ -1559,11 +1579,11 @@ class _Shared63:
     def unbiased_shape(self) -> float:
         """Crow's unbiased β: (n - 1)/n of the estimate for one system, or (n - 2)/n if it ended at a failure."""
 
-class _Shared64:
+class _Shared65:
     @property
     def data(self) -> RecurrentData: ...
 
-class _Shared65:
+class _Shared66:
     def forecast(
         self,
         horizon: Any,
@@ -1585,7 +1605,7 @@ class _Shared65:
             method: where a fit's doubt about the parameters comes from. "auto" takes it from their likelihood; the
                 others are "bootstrap", "wald", and "plug-in", which leaves it out."""
 
-class _Shared66:
+class _Shared67:
     def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile", at: Any = None) -> Axes:
         """The mean cumulative function of the data, with the fit at each tested set of conditions, or those `at`."""
     def test_common_scale(self, *, seed: int = 0) -> TestResult:
@@ -1600,7 +1620,7 @@ class _Shared66:
     def trend(self, *, level: float = 0.95, method: str = "auto", seed: int = 0) -> Trend:
         """Improving, stable or wearing out: a verdict from the bounds on the trend, beside the tests of it."""
 
-class _Shared67:
+class _Shared68:
     def projection(
         self,
         fixes: Any,
@@ -1620,11 +1640,11 @@ class _Shared67:
                 prevent. Give a dict, or a frame or a path with the columns mode and effectiveness.
             mode: the column of the data that has each failure's mode, if its name does not say so."""
 
-class _Shared68:
+class _Shared69:
     def simulate(self, *, seed: int = 0, design: Any = None) -> RecurrentData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
-class _Shared69:
+class _Shared70:
     def expected_repairs(
         self,
         time: Any = None,
@@ -1697,11 +1717,11 @@ class _Shared69:
         The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
         Without wear-out the age is infinite. An infinite upper bound means that wear-out is not proven."""
 
-class _Shared70:
+class _Shared71:
     def __getitem__(self, name: Hashable) -> PowerLawFit:
         """One group's own result."""
 
-class _Shared71:
+class _Shared72:
     def expected_repairs(
         self,
         time: Any = None,
@@ -1754,11 +1774,11 @@ class _Shared71:
         The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
         Without wear-out the age is infinite. An infinite upper bound means that wear-out is not proven."""
 
-class _Shared72:
+class _Shared73:
     def __getitem__(self, name: Hashable) -> PowerLawPosterior:
         """One group's own result."""
 
-class _Shared73:
+class _Shared74:
     def posterior(
         self,
         *,
@@ -1771,29 +1791,29 @@ class _Shared73:
     ) -> LogLinearPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared74:
+class _Shared75:
     @property
     def groups(self) -> LogLinearGroups:
         """A fleet of the known groups, each given its own data and the doubt about what they share."""
 
-class _Shared75:
+class _Shared76:
     def __getitem__(self, name: Hashable) -> LogLinearFit:
         """One group's own result."""
 
-class _Shared76:
+class _Shared77:
     def __getitem__(self, name: Hashable) -> LogLinearPosterior:
         """One group's own result."""
 
-class _Shared77:
+class _Shared78:
     def __getitem__(self, name: Hashable) -> LogLinearGroup:
         """One group's own result."""
 
-class _Shared78:
+class _Shared79:
     @property
     def groups(self) -> DegradationGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
 
-class _Shared79:
+class _Shared80:
     def posterior(
         self,
         *,
@@ -1806,19 +1826,19 @@ class _Shared79:
     ) -> DegradationPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared80:
+class _Shared81:
     def __getitem__(self, name: Hashable) -> DegradationFit:
         """One group's own result."""
 
-class _Shared81:
+class _Shared82:
     def __getitem__(self, name: Hashable) -> DegradationPosterior:
         """One group's own result."""
 
-class _Shared82:
+class _Shared83:
     def __getitem__(self, name: Hashable) -> DegradationGroup:
         """One group's own result."""
 
-class _Shared83:
+class _Shared84:
     @property
     def modes(self) -> dict[str, Any]:
         """A fit for each mode, as if it were the only one: what would be left with the others removed."""
@@ -1834,15 +1854,15 @@ class _Shared83:
     ) -> FailureModesPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared84:
+class _Shared85:
     def __getitem__(self, name: Hashable) -> FailureModesFit:
         """One group's own result."""
 
-class _Shared85:
+class _Shared86:
     def __getitem__(self, name: Hashable) -> FailureModesPosterior:
         """One group's own result."""
 
-class _Shared86:
+class _Shared87:
     def posterior(
         self,
         *,
@@ -1855,15 +1875,36 @@ class _Shared86:
     ) -> MixturePosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared87:
+class _Shared88:
     def __getitem__(self, name: Hashable) -> MixtureFit:
         """One group's own result."""
 
-class _Shared88:
+class _Shared89:
     def __getitem__(self, name: Hashable) -> MixturePosterior:
         """One group's own result."""
 
-class _Shared89:
+class _Shared90:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> SplinePosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared91:
+    def __getitem__(self, name: Hashable) -> SplineFit:
+        """One group's own result."""
+
+class _Shared92:
+    def __getitem__(self, name: Hashable) -> SplinePosterior:
+        """One group's own result."""
+
+class _Shared93:
     def expected_repairs(
         self,
         time: Any = None,
@@ -1914,10 +1955,10 @@ class _Shared89:
     ) -> DataFrame:
         """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
 
-class _Shared90:
-    def plot(self, ax: Any = None, *, level: float = 0.95, method: str = "auto") -> Any:
+class _Shared94:
+    def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "auto") -> Axes:
         """The mean cumulative function of the data, with the fit and its band."""
-    def plot_profile(self, name: str, ax: Any = None, *, level: float = 0.95) -> Any:
+    def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
         """The profile likelihood of a parameter, with the cut that gives its bounds. That of q is shown whole."""
     def posterior(
         self,
@@ -1933,7 +1974,7 @@ class _Shared90:
     def repair_effect(self, *, level: float = 0.95, method: str = "auto", seed: int = 0) -> RepairEffect:
         """As good as new, as bad as old, or between: a verdict from the bounds on q."""
 
-class _Shared91:
+class _Shared95:
     def expected_repairs(
         self,
         time: Any = None,
@@ -1984,15 +2025,15 @@ class _Shared91:
     ) -> DataFrame:
         """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
 
-class _Shared92:
+class _Shared96:
     def __getitem__(self, name: Hashable) -> ImperfectRepairFit:
         """One group's own result."""
 
-class _Shared93:
+class _Shared97:
     def __getitem__(self, name: Hashable) -> ImperfectRepairPosterior:
         """One group's own result."""
 
-class _Shared94:
+class _Shared98:
     def claim_rate(
         self,
         *,
@@ -2000,20 +2041,20 @@ class _Shared94:
         side: Literal["both", "lower", "upper"] = "both",
         method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
         seed: int = 0,
-    ) -> Any:
+    ) -> DataFrame:
         """The chance that a unit fails within its warranty."""
 
-class _Shared95:
+class _Shared99:
     @property
     def data(self) -> FollowUpData: ...
 
-class _Shared96:
+class _Shared100:
     @property
-    def expected_information(self) -> Any:
+    def expected_information(self) -> DataFrame:
         """The expected Fisher information of this many units at the estimate, laid out as `information`.
 
         The entry of a response that is estimated at 0 or 1 is infinite."""
-    def plot(self, ax: Any = None, *, level: float = 0.95, method: str = "profile") -> Any:
+    def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile") -> Axes:
         """The share failed against usage: the fit with its bounds, and an estimate that assumes no family."""
     def posterior(
         self,
@@ -2027,11 +2068,11 @@ class _Shared96:
     ) -> FollowUpPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared97:
+class _Shared101:
     def simulate(self, *, seed: int = 0, design: Any = None) -> FollowUpData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
-class _Shared98:
+class _Shared102:
     def claim_rate(
         self,
         *,
@@ -2039,18 +2080,18 @@ class _Shared98:
         side: Literal["both", "lower", "upper"] = "both",
         method: Literal["auto"] = "auto",
         seed: int = 0,
-    ) -> Any:
+    ) -> DataFrame:
         """The chance that a unit fails within its warranty."""
 
-class _Shared99:
+class _Shared103:
     def __getitem__(self, name: Hashable) -> FollowUpFit:
         """One group's own result."""
 
-class _Shared100:
+class _Shared104:
     def __getitem__(self, name: Hashable) -> FollowUpPosterior:
         """One group's own result."""
 
-class TrunsoredFit(
+class FamilyFit(
     _Shared0,
     _Shared1,
     _Shared2,
@@ -2063,60 +2104,102 @@ class TrunsoredFit(
     _Shared9,
     _Shared10,
     _Shared11,
-    _Shared12,
-    _Shared13,
-    _Shared14,
-    _Shared15,
-    _Shared16,
 ): ...
-class TrunsoredPosterior(
-    _Shared3,
-    _Shared4,
-    _Shared6,
-    _Shared11,
-    _Shared14,
-    _Shared16,
-    _Shared17,
-    _Shared18,
-    _Shared19,
-    _Shared20,
-    _Shared21,
-    _Shared22,
+class FamilyPosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared12, _Shared13, _Shared14, _Shared15): ...
+class FamilyFleet(
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared17, _Shared18, _Shared19, _Shared20
 ): ...
-class TrunsoredFleet(
+class FamilyPosteriorFleet(
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared21
+): ...
+class TrunsoredFit(
+    _Shared0,
     _Shared1,
     _Shared2,
     _Shared3,
+    _Shared4,
     _Shared5,
     _Shared6,
-    _Shared12,
-    _Shared13,
-    _Shared14,
+    _Shared7,
+    _Shared8,
+    _Shared9,
+    _Shared11,
+    _Shared22,
     _Shared23,
     _Shared24,
     _Shared25,
     _Shared26,
     _Shared27,
 ): ...
+class TrunsoredPosterior(
+    _Shared3,
+    _Shared4,
+    _Shared6,
+    _Shared11,
+    _Shared12,
+    _Shared13,
+    _Shared14,
+    _Shared15,
+    _Shared25,
+    _Shared27,
+    _Shared28,
+    _Shared29,
+): ...
+class TrunsoredFleet(
+    _Shared1,
+    _Shared2,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared16,
+    _Shared18,
+    _Shared19,
+    _Shared20,
+    _Shared23,
+    _Shared24,
+    _Shared25,
+    _Shared30,
+): ...
 class TrunsoredPosteriorFleet(
     _Shared1,
     _Shared2,
-    _Shared3,
+    _Shared4,
     _Shared5,
+    _Shared6,
+    _Shared16,
+    _Shared18,
+    _Shared19,
+    _Shared23,
+    _Shared24,
+    _Shared25,
+    _Shared31,
+): ...
+class TrunsoredGroups(
+    _Shared1,
+    _Shared2,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared16,
+    _Shared19,
+    _Shared23,
+    _Shared25,
+    _Shared32,
+    _Shared33,
+    _Shared34,
+): ...
+class TrunsoredGroup(
+    _Shared4,
     _Shared6,
     _Shared12,
     _Shared13,
     _Shared14,
-    _Shared23,
     _Shared25,
-    _Shared26,
     _Shared28,
-): ...
-class TrunsoredGroups(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared12, _Shared14, _Shared23, _Shared25, _Shared29, _Shared30
-): ...
-class TrunsoredGroup(
-    _Shared3, _Shared6, _Shared14, _Shared17, _Shared18, _Shared19, _Shared21, _Shared31, _Shared32, _Shared33
+    _Shared33,
+    _Shared35,
+    _Shared36,
+    _Shared37,
 ): ...
 class CumulativeExposureFit(
     _Shared0,
@@ -2128,107 +2211,88 @@ class CumulativeExposureFit(
     _Shared6,
     _Shared7,
     _Shared8,
-    _Shared10,
-    _Shared12,
-    _Shared14,
-    _Shared33,
-    _Shared34,
+    _Shared9,
+    _Shared23,
+    _Shared25,
+    _Shared37,
+    _Shared38,
 ): ...
 class CumulativeExposurePosterior(
-    _Shared3, _Shared4, _Shared6, _Shared14, _Shared17, _Shared18, _Shared19, _Shared20, _Shared21, _Shared33
+    _Shared3, _Shared4, _Shared6, _Shared12, _Shared13, _Shared14, _Shared15, _Shared25, _Shared28, _Shared37
 ): ...
 class CumulativeExposureFleet(
     _Shared1,
     _Shared2,
-    _Shared3,
+    _Shared4,
     _Shared5,
     _Shared6,
-    _Shared12,
-    _Shared14,
+    _Shared16,
+    _Shared18,
+    _Shared19,
+    _Shared20,
     _Shared23,
     _Shared25,
-    _Shared26,
-    _Shared27,
-    _Shared35,
+    _Shared39,
 ): ...
 class CumulativeExposurePosteriorFleet(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared12, _Shared14, _Shared23, _Shared25, _Shared26, _Shared36
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared23, _Shared25, _Shared40
 ): ...
 class WienerFit(
     _Shared0,
     _Shared1,
-    _Shared4,
+    _Shared3,
     _Shared5,
     _Shared6,
     _Shared8,
-    _Shared10,
-    _Shared12,
-    _Shared37,
-    _Shared38,
-    _Shared39,
-    _Shared40,
+    _Shared9,
+    _Shared23,
     _Shared41,
     _Shared42,
+    _Shared43,
+    _Shared44,
+    _Shared45,
+    _Shared46,
 ): ...
 class WienerPosterior(
-    _Shared4, _Shared6, _Shared17, _Shared19, _Shared20, _Shared21, _Shared37, _Shared38, _Shared42, _Shared43
+    _Shared3, _Shared6, _Shared12, _Shared14, _Shared15, _Shared28, _Shared41, _Shared42, _Shared46, _Shared47
 ): ...
 class WienerFleet(
-    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared27, _Shared37, _Shared39, _Shared44, _Shared45
+    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared20, _Shared23, _Shared41, _Shared43, _Shared48, _Shared49
 ): ...
 class WienerPosteriorFleet(
-    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared37, _Shared39, _Shared45, _Shared46
+    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared23, _Shared41, _Shared43, _Shared49, _Shared50
 ): ...
-class WienerGroups(_Shared5, _Shared6, _Shared23, _Shared25, _Shared30, _Shared37, _Shared47, _Shared48): ...
-class WienerGroup(_Shared6, _Shared19, _Shared31, _Shared37, _Shared42, _Shared49): ...
+class WienerGroups(_Shared5, _Shared6, _Shared16, _Shared19, _Shared33, _Shared34, _Shared41, _Shared51, _Shared52): ...
+class WienerGroup(_Shared6, _Shared14, _Shared33, _Shared35, _Shared41, _Shared46, _Shared53): ...
 class GammaProcessFit(
     _Shared0,
     _Shared1,
-    _Shared4,
-    _Shared5,
-    _Shared6,
-    _Shared8,
-    _Shared10,
-    _Shared12,
-    _Shared37,
-    _Shared39,
-    _Shared40,
-    _Shared42,
-    _Shared50,
-    _Shared51,
-): ...
-class GammaProcessPosterior(
-    _Shared4, _Shared6, _Shared17, _Shared19, _Shared20, _Shared21, _Shared37, _Shared42, _Shared43, _Shared50
-): ...
-class GammaProcessFleet(
-    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared27, _Shared37, _Shared39, _Shared45, _Shared52
-): ...
-class GammaProcessPosteriorFleet(
-    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared37, _Shared39, _Shared45, _Shared53
-): ...
-class GammaProcessGroups(_Shared5, _Shared6, _Shared23, _Shared25, _Shared30, _Shared37, _Shared48, _Shared54): ...
-class GammaProcessGroup(_Shared6, _Shared19, _Shared31, _Shared37, _Shared42, _Shared49): ...
-class FamilyFit(
-    _Shared0,
-    _Shared1,
-    _Shared2,
     _Shared3,
-    _Shared4,
     _Shared5,
     _Shared6,
-    _Shared7,
     _Shared8,
-    _Shared10,
-    _Shared11,
+    _Shared9,
+    _Shared23,
+    _Shared41,
+    _Shared43,
+    _Shared44,
+    _Shared46,
+    _Shared54,
     _Shared55,
 ): ...
-class FamilyPosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared17, _Shared18, _Shared19, _Shared20): ...
-class FamilyFleet(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared56
+class GammaProcessPosterior(
+    _Shared3, _Shared6, _Shared12, _Shared14, _Shared15, _Shared28, _Shared41, _Shared46, _Shared47, _Shared54
 ): ...
-class FamilyPosteriorFleet(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared57
+class GammaProcessFleet(
+    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared20, _Shared23, _Shared41, _Shared43, _Shared49, _Shared56
 ): ...
+class GammaProcessPosteriorFleet(
+    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared23, _Shared41, _Shared43, _Shared49, _Shared57
+): ...
+class GammaProcessGroups(
+    _Shared5, _Shared6, _Shared16, _Shared19, _Shared33, _Shared34, _Shared41, _Shared52, _Shared58
+): ...
+class GammaProcessGroup(_Shared6, _Shared14, _Shared33, _Shared35, _Shared41, _Shared46, _Shared53): ...
 class LifeFit(
     _Shared0,
     _Shared1,
@@ -2239,113 +2303,136 @@ class LifeFit(
     _Shared6,
     _Shared7,
     _Shared8,
-    _Shared10,
-    _Shared12,
-    _Shared14,
-    _Shared15,
-    _Shared33,
-    _Shared58,
+    _Shared9,
+    _Shared23,
+    _Shared25,
+    _Shared26,
+    _Shared37,
     _Shared59,
+    _Shared60,
 ): ...
 class LifePosterior(
-    _Shared3, _Shared4, _Shared6, _Shared14, _Shared17, _Shared18, _Shared19, _Shared20, _Shared21, _Shared33, _Shared59
+    _Shared3, _Shared4, _Shared6, _Shared12, _Shared13, _Shared14, _Shared15, _Shared25, _Shared28, _Shared37, _Shared60
 ): ...
 class LifeFleet(
     _Shared1,
     _Shared2,
-    _Shared3,
-    _Shared5,
-    _Shared6,
-    _Shared12,
-    _Shared14,
-    _Shared23,
-    _Shared25,
-    _Shared26,
-    _Shared27,
-    _Shared60,
-): ...
-class LifePosteriorFleet(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared12, _Shared14, _Shared23, _Shared25, _Shared26, _Shared61
-): ...
-class LifeGroups(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared12, _Shared14, _Shared23, _Shared25, _Shared30, _Shared62
-): ...
-class LifeGroup(
-    _Shared3, _Shared6, _Shared14, _Shared17, _Shared18, _Shared19, _Shared21, _Shared31, _Shared32, _Shared33
-): ...
-class PowerLawFit(
-    _Shared0, _Shared4, _Shared6, _Shared10, _Shared63, _Shared64, _Shared65, _Shared66, _Shared67, _Shared68
-): ...
-class PowerLawPosterior(_Shared4, _Shared6, _Shared19, _Shared20, _Shared64, _Shared67, _Shared68, _Shared69): ...
-class PowerLawFleet(
-    _Shared5,
-    _Shared6,
-    _Shared23,
-    _Shared25,
-    _Shared26,
-    _Shared27,
-    _Shared64,
-    _Shared65,
-    _Shared67,
-    _Shared70,
-    _Shared71,
-): ...
-class PowerLawPosteriorFleet(
-    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared64, _Shared65, _Shared67, _Shared71, _Shared72
-): ...
-class LogLinearFit(
-    _Shared0,
     _Shared4,
     _Shared5,
     _Shared6,
-    _Shared8,
-    _Shared10,
-    _Shared64,
+    _Shared16,
+    _Shared18,
+    _Shared19,
+    _Shared20,
+    _Shared23,
+    _Shared25,
+    _Shared61,
+): ...
+class LifePosteriorFleet(
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared23, _Shared25, _Shared62
+): ...
+class LifeGroups(
+    _Shared1,
+    _Shared2,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared16,
+    _Shared19,
+    _Shared23,
+    _Shared25,
+    _Shared33,
+    _Shared34,
+    _Shared63,
+): ...
+class LifeGroup(
+    _Shared4,
+    _Shared6,
+    _Shared12,
+    _Shared13,
+    _Shared14,
+    _Shared25,
+    _Shared28,
+    _Shared33,
+    _Shared35,
+    _Shared36,
+    _Shared37,
+): ...
+class PowerLawFit(
+    _Shared0, _Shared3, _Shared6, _Shared9, _Shared64, _Shared65, _Shared66, _Shared67, _Shared68, _Shared69
+): ...
+class PowerLawPosterior(_Shared3, _Shared6, _Shared14, _Shared15, _Shared65, _Shared68, _Shared69, _Shared70): ...
+class PowerLawFleet(
+    _Shared5,
+    _Shared6,
+    _Shared16,
+    _Shared18,
+    _Shared19,
+    _Shared20,
     _Shared65,
     _Shared66,
     _Shared68,
     _Shared71,
-    _Shared73,
-    _Shared74,
+    _Shared72,
 ): ...
-class LogLinearPosterior(_Shared4, _Shared6, _Shared19, _Shared20, _Shared64, _Shared68, _Shared69, _Shared74): ...
-class LogLinearFleet(
-    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared64, _Shared65, _Shared71, _Shared75
+class PowerLawPosteriorFleet(
+    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared65, _Shared66, _Shared68, _Shared72, _Shared73
 ): ...
-class LogLinearPosteriorFleet(
-    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared64, _Shared65, _Shared71, _Shared76
-): ...
-class LogLinearGroups(
-    _Shared5, _Shared6, _Shared23, _Shared25, _Shared30, _Shared64, _Shared65, _Shared71, _Shared77
-): ...
-class LogLinearGroup(_Shared6, _Shared19, _Shared31, _Shared32, _Shared64, _Shared68, _Shared69): ...
-class DegradationFit(
+class LogLinearFit(
     _Shared0,
-    _Shared1,
-    _Shared4,
+    _Shared3,
     _Shared5,
     _Shared6,
     _Shared8,
-    _Shared10,
-    _Shared12,
-    _Shared37,
-    _Shared39,
-    _Shared40,
-    _Shared42,
-    _Shared78,
+    _Shared9,
+    _Shared65,
+    _Shared66,
+    _Shared67,
+    _Shared69,
+    _Shared72,
+    _Shared74,
+    _Shared75,
+): ...
+class LogLinearPosterior(_Shared3, _Shared6, _Shared14, _Shared15, _Shared65, _Shared69, _Shared70, _Shared75): ...
+class LogLinearFleet(
+    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared65, _Shared66, _Shared72, _Shared76
+): ...
+class LogLinearPosteriorFleet(
+    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared65, _Shared66, _Shared72, _Shared77
+): ...
+class LogLinearGroups(
+    _Shared5, _Shared6, _Shared16, _Shared19, _Shared33, _Shared34, _Shared65, _Shared66, _Shared72, _Shared78
+): ...
+class LogLinearGroup(_Shared6, _Shared14, _Shared33, _Shared35, _Shared36, _Shared65, _Shared69, _Shared70): ...
+class DegradationFit(
+    _Shared0,
+    _Shared1,
+    _Shared3,
+    _Shared5,
+    _Shared6,
+    _Shared8,
+    _Shared9,
+    _Shared23,
+    _Shared41,
+    _Shared43,
+    _Shared44,
+    _Shared46,
     _Shared79,
+    _Shared80,
 ): ...
 class DegradationPosterior(
-    _Shared4, _Shared6, _Shared17, _Shared19, _Shared20, _Shared21, _Shared37, _Shared42, _Shared43, _Shared78
+    _Shared3, _Shared6, _Shared12, _Shared14, _Shared15, _Shared28, _Shared41, _Shared46, _Shared47, _Shared79
 ): ...
 class DegradationFleet(
-    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared27, _Shared37, _Shared39, _Shared45, _Shared80
+    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared20, _Shared23, _Shared41, _Shared43, _Shared49, _Shared81
 ): ...
 class DegradationPosteriorFleet(
-    _Shared1, _Shared5, _Shared6, _Shared12, _Shared23, _Shared26, _Shared37, _Shared39, _Shared45, _Shared81
+    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared23, _Shared41, _Shared43, _Shared49, _Shared82
 ): ...
-class DegradationGroups(_Shared5, _Shared6, _Shared23, _Shared25, _Shared30, _Shared37, _Shared48, _Shared82): ...
-class DegradationGroup(_Shared6, _Shared19, _Shared31, _Shared37, _Shared42, _Shared49): ...
+class DegradationGroups(
+    _Shared5, _Shared6, _Shared16, _Shared19, _Shared33, _Shared34, _Shared41, _Shared52, _Shared83
+): ...
+class DegradationGroup(_Shared6, _Shared14, _Shared33, _Shared35, _Shared41, _Shared46, _Shared53): ...
 class FailureModesFit(
     _Shared0,
     _Shared1,
@@ -2356,16 +2443,16 @@ class FailureModesFit(
     _Shared6,
     _Shared7,
     _Shared8,
-    _Shared10,
+    _Shared9,
     _Shared11,
-    _Shared83,
+    _Shared84,
 ): ...
-class FailureModesPosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared17, _Shared18, _Shared19, _Shared20): ...
+class FailureModesPosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared12, _Shared13, _Shared14, _Shared15): ...
 class FailureModesFleet(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared84
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared85
 ): ...
 class FailureModesPosteriorFleet(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared85
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared86
 ): ...
 class MixtureFit(
     _Shared0,
@@ -2377,34 +2464,55 @@ class MixtureFit(
     _Shared6,
     _Shared7,
     _Shared8,
-    _Shared10,
+    _Shared9,
     _Shared11,
-    _Shared86,
+    _Shared87,
 ): ...
-class MixturePosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared17, _Shared18, _Shared19, _Shared20): ...
+class MixturePosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared12, _Shared13, _Shared14, _Shared15): ...
 class MixtureFleet(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared87
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared88
 ): ...
 class MixturePosteriorFleet(
-    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared88
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared89
+): ...
+class SplineFit(
+    _Shared0,
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared8,
+    _Shared9,
+    _Shared37,
+    _Shared90,
+): ...
+class SplinePosterior(_Shared3, _Shared4, _Shared6, _Shared12, _Shared13, _Shared14, _Shared15, _Shared37): ...
+class SplineFleet(
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared20, _Shared49, _Shared91
+): ...
+class SplinePosteriorFleet(
+    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared49, _Shared92
 ): ...
 class ImperfectRepairFit(
-    _Shared0, _Shared4, _Shared5, _Shared6, _Shared8, _Shared64, _Shared68, _Shared89, _Shared90
+    _Shared0, _Shared3, _Shared5, _Shared6, _Shared8, _Shared65, _Shared69, _Shared93, _Shared94
 ): ...
-class ImperfectRepairPosterior(_Shared4, _Shared6, _Shared19, _Shared20, _Shared64, _Shared68, _Shared91): ...
+class ImperfectRepairPosterior(_Shared3, _Shared6, _Shared14, _Shared15, _Shared65, _Shared69, _Shared95): ...
 class ImperfectRepairFleet(
-    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared64, _Shared89, _Shared92
+    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared65, _Shared93, _Shared96
 ): ...
 class ImperfectRepairPosteriorFleet(
-    _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared64, _Shared89, _Shared93
+    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared65, _Shared93, _Shared97
 ): ...
 class FollowUpFit(
-    _Shared0, _Shared1, _Shared4, _Shared5, _Shared6, _Shared8, _Shared10, _Shared94, _Shared95, _Shared96, _Shared97
+    _Shared0, _Shared1, _Shared3, _Shared5, _Shared6, _Shared8, _Shared9, _Shared98, _Shared99, _Shared100, _Shared101
 ): ...
-class FollowUpPosterior(_Shared4, _Shared6, _Shared17, _Shared19, _Shared20, _Shared95, _Shared97, _Shared98): ...
+class FollowUpPosterior(_Shared3, _Shared6, _Shared12, _Shared14, _Shared15, _Shared99, _Shared101, _Shared102): ...
 class FollowUpFleet(
-    _Shared1, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared27, _Shared94, _Shared95, _Shared99
+    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared98, _Shared99, _Shared103
 ): ...
 class FollowUpPosteriorFleet(
-    _Shared1, _Shared5, _Shared6, _Shared23, _Shared25, _Shared26, _Shared94, _Shared95, _Shared100
+    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared98, _Shared99, _Shared104
 ): ...

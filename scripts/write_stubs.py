@@ -259,6 +259,10 @@ def _names(subjects: dict[str, Subject]) -> str:
             body += _overloads(writer, name, subjects)
         elif inspect.isfunction(getattr(rj, name)) and any(f".{kind}'" in annotations for kind in PUBLIC_KINDS):
             body.append(ast.unparse(writer.function(getattr(rj, name), {kind: kind for kind in PUBLIC_KINDS})))
+        elif name in subjects and name != "Family":
+            # Jedi cannot tell that an instance is of a dataclass, but it can of a plain subclass.
+            writer.imports[name] = f"from {home} import {name} as _{name}"
+            body.append(_class(f"{name}(_{name})", [repr(inspect.getdoc(getattr(rj, name)))]))
         else:
             writer.imports[name] = f"from {'.typed' if name in PUBLIC_KINDS else home} import {name} as {name}"
     return writer.text(body, "__init__.pyi")

@@ -113,7 +113,7 @@ def owners(rng):
 def wear(rng, process=False):
     unit, time = np.repeat(range(12), 5), np.tile(np.linspace(0, 60, 5), 12)
     volts = 1.0 + unit % 2
-    slope = 0.07 * np.sqrt(volts) * np.exp(0.25 * rng.normal(size=12))[unit]
+    slope = 0.07 * np.sqrt(volts) * np.exp(0.15 * rng.normal(size=12))[unit]
     steps = (rng.gamma(12, slope * 15 / 12) * (time > 0)).reshape(12, 5).cumsum(axis=1).ravel()
     value = steps if process else 1 + slope * time + 0.1 * rng.normal(size=60)
     return pd.DataFrame({"unit": unit, "time": time, "value": value, "volts": volts})
@@ -198,6 +198,10 @@ CASES = {
         rj.CumulativeExposure(rj.Weibull, formula="log(volts)", profile=STEPS), stepped, LIFE, AT,
         refuses=f"{OF_LIFE} STRESS_CHANGES", scales=False,
     ),
+    "spline": Case(
+        rj.Spline(1, formula="log(volts)"), stressed, LIFE, AT, refuses=f"{OF_LIFE} NOT_ON_A_CLUSTER",
+        kinds="fit posterior prior lone",
+    ),
     "power law": Case(rj.PowerLaw(), repairs, REPAIRS, flags="--kind repairs"),
     "log-linear": Case(rj.LogLinear(), repairs, REPAIRS, flags="--model loglinear", priors=RATE),
     "repair formula": Case(
@@ -211,7 +215,7 @@ CASES = {
     ),
     "imperfect": Case(rj.ImperfectRepair(), renewed, REPAIRS, flags="--model imperfectrepair"),
     "follow-ups": Case(
-        rj.FollowUp(rj.Weibull, rj.Exponential), owners, {"kind": "follow-up", "usage": "usage"},
+        rj.FollowUp(rj.Weibull, rj.Exponential), owners, {"kind": "follow_up", "usage": "usage"},
         flags="--kind follow-up --usage usage --usage-model exponential",
     ),
     "path": Case(

@@ -19,7 +19,8 @@ NOT_QUESTIONS = {"model", "data", "save", "posterior", "groups"}
 
 
 def questions_of(result):
-    return [name for name in dir(result) if not name.startswith("_") and name not in NOT_QUESTIONS]
+    skipped = NOT_QUESTIONS | ({"region", "plot_region"} if result.problem.size < 2 else set())
+    return [name for name in dir(result) if not name.startswith("_") and name not in skipped]
 
 
 def _arguments(result, case, question, unit):
@@ -35,8 +36,8 @@ def _arguments(result, case, question, unit):
         return {"null": {first: 1.02 * result.params[first]}}
     if question == "screen":
         goal = {"b_life": 30 * unit} if hasattr(result, "b_life") else {"mtbf": 8 * unit}
-        if not hasattr(result, "b_life") and not hasattr(result, "mtbf") or "LIFE_BY_ROW" in case.refuses:
-            return {"above": {first: 1.0}}
+        if not hasattr(result, "b_life") and not hasattr(result, "overhaul") or "LIFE_BY_ROW" in case.refuses:
+            return {"above": {result.labels[0]: 1.0}}
         return goal | ({"at": case.at} if _takes_conditions(result, case) else {})
     arguments = {}
     for name, parameter in inspect.signature(getattr(result, question)).parameters.items():

@@ -30,6 +30,7 @@ def record(fit: Any, *, level: float, method: str) -> dict[str, Any]:
         "source": with_flags(str(data.source)),
         "level": level,
         "parameters": fit.summary(level=level, method=method).to_dict(orient="index"),
+        "checks": fit.check().to_dict(orient="index"),
     }
 
 
@@ -44,7 +45,9 @@ def outcome(fit: Any, *, level: float, method: str, asked: Asked = NOTHING, rank
     @functools.cache
     def figures() -> "DataFrame":
         usual = key_figures(fit, at=at, **options)
-        return pd.concat([usual, wanted.drop(index=usual.index, errors="ignore")]) if len(wanted) else usual
+        both = pd.concat([usual, wanted.drop(index=usual.index, errors="ignore")]) if len(wanted) else usual
+        both.attrs = usual.attrs
+        return both
 
     def printed() -> "DataFrame":
         return figures() if asks_figures else wanted
@@ -59,6 +62,7 @@ def outcome(fit: Any, *, level: float, method: str, asked: Asked = NOTHING, rank
             lives = figures().filter(regex="^B10 life .", axis=0)
             for name, *values, _ in lives.itertuples():
                 sentences.append(f"The {name} is {with_bounds(values, level, unit_of_age(fit.data))}.")
+            sentences += figures().attrs["far"]
         return sentences + asked.sentences(fit.data, wanted, level)
 
     def text() -> str:

@@ -19,10 +19,12 @@ from reliajax.inference.likelihood.coordinates import Box
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.solver.joint import Joint
+from reliajax.life.average import Average
 from reliajax.life.decisions.remaining import with_tail_note
 from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.quantities import Reliability, lifetime_of
 from reliajax.life.questions import LifetimeQuestions
+from reliajax.refusals import Refusal
 from reliajax.results.fit import Fit
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.fleet.in_turn import one_frame
@@ -49,6 +51,8 @@ class Part(NamedTuple):
         )
         if isinstance(source, Lifetime) and at is None:
             return cls(_checked_life(source, role))
+        if isinstance(source, Average):
+            raise ValueError(Refusal.ONE_MODEL_ONLY)
         if not isinstance(source, LifetimeQuestions):
             what = f"the class {source.__name__}" if isinstance(source, type) else f"of type {type(given).__name__}"
             cure = " Give the parts one by one, or a list as *parts." if isinstance(given, list | tuple) else ""

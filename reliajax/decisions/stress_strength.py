@@ -19,6 +19,7 @@ from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.problem import Inputs
 from reliajax.numerics import gauss_between
 from reliajax.results.answers import frame_of
+from reliajax.results.checks.checked import resting_on
 from .assembly import METHODS, Assembled, Part, for_each_group
 from .systems import placed
 
@@ -116,4 +117,8 @@ def stress_strength(
     kinds: list[Part] = []
     gates = placed(stress, "The stress", kinds), placed(strength, "The strength", kinds)
     _check_not_both_negative(gates, kinds)
-    return for_each_group(kinds, lambda own: _chances(Assembled(gates, own, at, request), request))
+
+    def chances(own: list[Part]) -> "pd.DataFrame":
+        return resting_on(_chances(Assembled(gates, own, at, request), request), (part.source for part in own))
+
+    return for_each_group(kinds, chances)

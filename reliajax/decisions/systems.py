@@ -18,6 +18,7 @@ from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.decisions.remaining import LongRun, reliability_of
 from reliajax.life.likelihood.quantities import BLife, Reliability, ages, life_outline, percents
 from reliajax.results.answers import frame_of
+from reliajax.results.checks.checked import resting_on
 from reliajax.results.result import Answering, question
 from .assembly import METHODS, Assembled, Part, fleets_among, for_each_group
 
@@ -83,6 +84,9 @@ class System(Answering):
 
         return for_each_group(self.kinds, of_group)
 
+    def _frame(self, answer: Answer, index: Any, name: str | None = None) -> "DataFrame":
+        return resting_on(frame_of(answer, index, name), (part.source for part in self.kinds))
+
     def _assembled(self, at: Any, request: Request, all_fail: bool = False) -> Assembled:
         return Assembled((self.gate,), self.kinds, at, request, all_fail)
 
@@ -90,16 +94,15 @@ class System(Answering):
     def reliability(self, request: Request, time: Any, *, survived_to: Any = 0.0, at: Any = None) -> "DataFrame":
         """The chance that the system works at each age, if it is new or is known only to work at `survived_to`."""
         time = ages(time)
-        return frame_of(
-            reliability_of(self._assembled(at, request), time, survived_to, request, None, False), time, "time"
-        )
+        answer = reliability_of(self._assembled(at, request), time, survived_to, request, None, False)
+        return self._frame(answer, time, "time")
 
     @question(apart=True)
     def b_life(self, request: Request, percent: Any, *, at: Any = None) -> "DataFrame":
         """The age by which `percent` of such systems have failed."""
         percent = percents(percent)
         answer = self._assembled(at, request).bounds(BLife(), np.log(-np.log1p(-percent / 100)), request)
-        return frame_of(answer, percent, "percent failed")
+        return self._frame(answer, percent, "percent failed")
 
     @question(apart=True)
     def mean_life(self, request: Request, *, at: Any = None) -> "DataFrame":
@@ -107,12 +110,12 @@ class System(Answering):
         whole, new = self._assembled(at, request), np.zeros(1)
         durable = [isinstance(life, Defective) for life in life_outline(whole.problem, whole.inputs).lives]
         if whole.z is not None or not whole.problem.size or not _works(self.gate, durable):
-            return frame_of(whole.bounds(SystemMean(), new, request), ["mean life"])
+            return self._frame(whole.bounds(SystemMean(), new, request), ["mean life"])
         # No profile can follow the leap to infinity. Without its durable units, a system could only fail sooner.
         least = self._assembled(at, request, all_fail=True).bounds(SystemMean(), new, request)
         estimate = whole.bounds(SystemMean(), new, request._replace(method="wald")).estimate
         detail = f"{least.detail}; durable parts make the mean infinite, and the lower bound leaves them out"
-        return frame_of(least._replace(estimate=estimate, upper=new + np.inf, detail=detail), ["mean life"])
+        return self._frame(least._replace(estimate=estimate, upper=new + np.inf, detail=detail), ["mean life"])
 
     @question(apart=True)
     def importance(self, request: Request, time: Any, *, measure: str = "birnbaum", at: Any = None) -> "DataFrame":
@@ -133,7 +136,7 @@ class System(Answering):
         answer = self._assembled(at, request).bounds(Importance(critical=measure == "criticality"), pairs, request)
         figures = (part.reshape(len(times), -1)[:, back].ravel() for part in answer[:3])
         index = pd.MultiIndex.from_product([times, self.labels], names=["time", "part"])
-        return frame_of(Answer.of(figures, *answer[3:5]), index if np.ndim(time) else index.droplevel(0))
+        return self._frame(Answer.of(figures, *answer[3:5]), index if np.ndim(time) else index.droplevel(0))
 
     @float64
     def parts(self) -> tuple[list[str], Any, list[str]]:

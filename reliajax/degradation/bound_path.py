@@ -9,9 +9,11 @@ import jax.numpy as jnp
 import numpy as np
 import numpyro
 import numpyro.distributions as dist
+from scipy.special import erfcx
 
 from reliajax.arrays import Array
 from reliajax.cautions import counted
+from reliajax.distributions import normal_tails
 from reliajax.formulas.groups import GROUP_CODE, CodedGroups
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.coordinates import Site
@@ -56,7 +58,8 @@ class BoundPath(CodedGroups, Bound):
     groups: int  # units, with padding
     skips_start: bool  # whether the readings at time 0 are left out
     is_destructive: bool = False
-    averages_new_groups = has_full_groups = True
+    has_censored: bool = False
+    averages_new_groups = has_full_groups = has_level_residuals = True
     to_let_units_differ = "Let a coefficient vary."
 
     @property
@@ -78,8 +81,16 @@ class BoundPath(CodedGroups, Bound):
         return [f"corr({a}, {b})" if a == self.varying[0] else f"corr({a}, {b} | {self.varying[0]})" for a, b in pairs]
 
     @property
+    def richer(self) -> str:  # type: ignore[override]
+        others = " or ".join(
+            f"rj.Degradation({each!r})" for each in ("power", "exponential") if each != self.stated.path
+        )
+        return f"Try {others}, or a path of your own."
+
+    @property
     def has_normal_scores(self) -> bool:
-        return self.path.is_linear or (self.varying == ("intercept",) and not self.path.may_break)
+        is_linear = self.path.is_linear or (self.varying == ("intercept",) and not self.path.may_break)
+        return is_linear and not self.has_censored
 
     @property
     def law(self) -> str:
@@ -107,7 +118,7 @@ class BoundPath(CodedGroups, Bound):
         data = data.take(data.time > 0) if self.skips_start else data
         rows = self.coded(data, Faults())
         rows.columns[GROUP_CODE] = data.fields["unit"]
-        return rows
+        return rows.with_fields(side=data.field("side", 0.0)) if self.has_censored else rows
 
     def shared_by_groups(self, data: Any) -> int:
         return super().shared_by_groups(data) + (0 if self.varying else len(self.path.names) - 1)
@@ -144,18 +155,25 @@ class BoundPath(CodedGroups, Bound):
             scores = [each.at[data[GROUP_CODE]].get(mode="promise_in_bounds") if is_data else each for each in scores.T]
             for at, name in enumerate(self.varying):
                 own[name] += sum(parts.root[self.path.names.index(name), k] * scores[k] for k in range(at + 1))
-        terms = self._log_density(level, data.time * pace, list(own.values()), params["sigma"])
-        self.observe(terms - level if self.stated.log else terms, self.life(parts, pace, data), data)
+        terms = self._log_density(data, data.time * pace, list(own.values()), params["sigma"])
+        self.observe(terms, self.life(parts, pace, data), data)
 
-    def _log_density(self, level: Array, time: Array, values: list[Array], sigma: Array) -> Array:
+    def _about(self, path: Array, sigma: Array, data: DegradationData) -> Array:
+        """The log density of each reading or, if it is censored, the log of the chance that the truth is beyond it."""
+        level = self.level(data.value)
+        density = dist.Normal(path, sigma, validate_args=False).log_prob(level) - (level if self.stated.log else 0.0)
+        if (side := data.fields.get("side")) is None:
+            return density
+        return jnp.where(side == 0, density, normal_tails.log_upper_tail(side * (level - path) / sigma))
+
+    def _log_density(self, data: DegradationData, time: Array, values: list[Array], sigma: Array) -> Array:
         if not self.path.may_break:
-            return dist.Normal(self.path(time, *values), sigma, validate_args=False).log_prob(level)
+            return self._about(self.path(time, *values), sigma, data)
         # Where the path has no value the reading is impossible, and no NaN may get into a derivative.
-        still = jax.lax.stop_gradient([time, *values])
+        still, level = jax.lax.stop_gradient([time, *values]), self.level(data.value)
         whole = jnp.abs(self.path(*still) - level) < 1e50 * jax.lax.stop_gradient(sigma)
         path = self.path(*(jnp.where(whole, own, frozen) for own, frozen in zip([time, *values], still, strict=True)))
-        terms = dist.Normal(jnp.where(whole, path, level), sigma, validate_args=False).log_prob(level)
-        return jnp.where(whole, terms, _IMPOSSIBLE)
+        return jnp.where(whole, self._about(jnp.where(whole, path, level), sigma, data), _IMPOSSIBLE)
 
     def life(self, parts: Coefficients, pace: Array, data: Any) -> Passage:
         """That of a new unit, or of the known one whose state the row gives."""
@@ -197,6 +215,8 @@ class BoundPath(CodedGroups, Bound):
 
     def why_no_maximum(self, data: Any, fixed: Params) -> str | None:
         names, times = [name for name in self.path.names if name not in fixed], len(np.unique(data.time))
+        if data.censored[data.count > 0].all():
+            return "Every reading is censored, so the path has nothing to settle on. Add exact readings."
         if times < len(names) and not self.terms:
             return (
                 f"Readings at {counted(times, 'time')} cannot settle the {len(names)} coefficients of the path. "
@@ -268,4 +288,6 @@ class BoundPath(CodedGroups, Bound):
         """By row of the bound data, in standard deviations from the unit's own path."""
         rows = fit.bound_data
         fitted = self.own_levels(fit, rows[GROUP_CODE], rows.time * self.pace_at(fit.params, rows))
-        return (self.level(rows.value, np) - fitted) / fit.params["sigma"]
+        scores, side = (self.level(rows.value, np) - fitted) / fit.params["sigma"], rows.censored
+        # A censored reading has the mean of the residuals that lie beyond it.
+        return np.where(side == 0, scores, side * np.sqrt(2 / np.pi) / erfcx(side * scores / np.sqrt(2)))

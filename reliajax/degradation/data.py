@@ -35,6 +35,7 @@ class DegradationData(Rows):
         unit: the name of each reading's unit. None makes each a unit of its own, as in a destructive test.
         time: the unit's age since new.
         value: the reading.
+        censored: 1 or True where the true value is only known to be above the reading, and -1 where it is below.
     """
 
     kind, usual_model, counted, saved = "degradation readings", "Degradation", "readings", ("source", "labels")
@@ -42,17 +43,21 @@ class DegradationData(Rows):
     labels: Array = None  # the units' names, by the codes in the field "unit"
     name_row: Describe = staticmethod(name_by_position)
 
-    def __init__(self, unit: Any, time: Any, value: Any) -> None:
+    def __init__(self, unit: Any, time: Any, value: Any, *, censored: Any = None) -> None:
         if arrays.is_traced(unit, time, value):
             raise DataError("Degradation data cannot be traced. Make them outside jit.")
-        arrays.check_aligned(unit=unit, time=time, value=value)
+        arrays.check_aligned(unit=unit, time=time, value=value, censored=censored)
         if (ages := arrays.as_array("time", time)).ndim != 1 or not ages.size:
             raise DataError("time must be a list with an age for each reading. For a wide table, use rj.read.")
         faults = arrays.faults_for(ages if isinstance(time, list | tuple) else time)
         time, value = arrays.numbers("time", time, faults), arrays.numbers("value", value, faults, ages.shape)
         self.columns, self.name_row = {}, faults.name_row
         self.fields, self.labels = checked_fields(unit, time, value, faults)
+        side = arrays.numbers("censored", 0 if censored is None else censored, faults, ages.shape)
+        cure = "Give 0 for an exact reading, 1 if the truth is above it, and -1 if it is below."
+        faults.check(~np.isin(side, (-1, 0, 1)), lambda row: f"censored is {shown(side[row])}. {cure}")
         faults.raise_first()
+        self.fields |= {"side": side.astype(float)} if side.any() else {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: part for name, part in vars(self).items() if name != "name_row"}
@@ -69,6 +74,16 @@ class DegradationData(Rows):
     @property
     def value(self) -> Array:
         return self.fields["value"]
+
+    @property
+    def censored(self) -> Array:
+        """1 where the true value is above the reading, -1 where it is below, and 0 where the reading is exact."""
+        return self.field("side", 0.0).astype(int)
+
+    def lean(self) -> Self:
+        rows = self.with_fields()
+        rows.fields = {name: field for name, field in self.fields.items() if name != "side" or field.any()}
+        return rows
 
     @property
     def unit_name(self) -> str:
@@ -107,7 +122,8 @@ class DegradationData(Rows):
         paths = [public("Degradation")(path) for path in ("linear", "power", "exponential")]
         new, units = self.value[self.time == 0], len(self.order.first)
         # Where units start apart and some were not read when new, a process explains fewer readings than a path.
-        if np.count_nonzero(self.time) <= units or (0 < len(new) < units and self.common_start() is None):
+        is_partial = 0 < len(new) < units and self.common_start() is None
+        if np.count_nonzero(self.time) <= units or is_partial or "side" in self.fields:
             return paths
         return paths + [
             public(name)(formula=text) for name in ("Wiener", "GammaProcess") for text in (None, "(1 | unit)")
@@ -127,11 +143,15 @@ class DegradationData(Rows):
         return self.value
 
     def frame_columns(self) -> dict[str, Array]:
-        return {"unit": self.unit, "time": self.time, "value": self.value}
+        columns = {"unit": self.unit, "time": self.time, "value": self.value}
+        if "side" in self.fields and not {self.roles.get("failed"), self.roles.get("censored")} & self.columns.keys():
+            columns["status"] = np.array(["exact", "right censored", "left censored"], dtype=object)[self.censored]
+        return columns
 
     def describe(self) -> str:
         units, readings = self.sizes().values()
         counts = "one reading each" if units == readings else f"{readings:,} readings"
+        counts += f" ({np.count_nonzero(self.censored):,} censored)" if "side" in self.fields else ""
         return f"{units:,} unit{'s' * (units != 1)}: {counts}, from time {self.time.min():g} to {self.time.max():g}"
 
     def outline(self) -> str:

@@ -18,7 +18,6 @@ from reliajax.results.content import Plot
 from reliajax.results.display import rounded, unit_of_age, with_bounds
 from reliajax.results.fit import FEW_FAILURES, Fit
 from reliajax.results.pooling.pooled import PooledFit
-from . import checks
 from .implied_life import FEW, ImpliedLife
 from .questions import DegradationQuestions
 from .units import KnownUnits
@@ -36,7 +35,6 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
 
     stated_model: Any
     heading = "Degradation analysis"
-    unlisted = "doubts"
 
     @property
     def prints_key_figures(self) -> bool:  # type: ignore[override]
@@ -132,14 +130,9 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
         ]
 
     def cautions(self) -> list[Caution]:
-        return [*super().cautions(), *self._of_ends(), *self.doubts]
+        return [*super().cautions(), *self._of_ends()]
 
-    @functools.cached_property
-    @float64
-    def doubts(self) -> list[Caution]:
-        return checks.doubts(self)
-
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    def conclusions(self, level: float, method: str) -> list[str]:
         model, sentences = self.stated_model, of_effects(self, level, method)
         if model.threshold is None:
             return [*sentences, "Give a threshold, the reading at which a unit fails, to estimate the life."]

@@ -124,6 +124,7 @@ class Degradation(Degrading):
             groups=padded_size(len(data.order.first), smallest=16) if varying else 0,
             skips_start=exact is not None,
             is_destructive=bool(readings.max() == 1),
+            has_censored="side" in data.fields,
         )
         bound.check_names((*path.names, "sigma"))
         rows = bound.rows(data)

@@ -179,6 +179,8 @@ class Bound(Model):
     terms: Terms | None
     results = DegradationFit, DegradationQuestions, ImpliedLife, KnownUnits
     is_destructive = False
+    has_level_residuals = False  # whether they are of the readings themselves, and not of the steps between them
+    richer = "Try a path that bends, as in rj.Degradation('power')."
     shape_terms = None  # no covariate changes the form of the life
     to_let_units_differ: ClassVar[str]
 

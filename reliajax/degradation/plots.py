@@ -6,6 +6,7 @@ import numpy as np
 
 from reliajax import plotting
 from reliajax.arrays import Array
+from reliajax.cautions import unasked
 from reliajax.checks import check_choice, check_level
 from reliajax.formulas.groups import GROUP_CODE
 from reliajax.life.likelihood.conditions import Conditions, conditions_of, tested_conditions, tested_rows
@@ -15,6 +16,7 @@ from .drawing import draw_readings, shown_units
 _MOST_COLOURS, _STEPS, _PATHS, _MOST_POINTS = 8, 60, 2000, 5000
 
 
+@unasked()
 def plot_fit(fit: Any, ax: plotting.Axes | None, kind: str, at: Any, level: float | None, method: str) -> plotting.Axes:
     check_choice("kind", kind, ("paths", "residual", "reliability"))
     if level is not None:

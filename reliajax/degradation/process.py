@@ -69,6 +69,15 @@ class Process(Degrading):
             raise ValueError(f"The rate can vary only by unit. Write (1 | unit), and give {group} as C({group}).")
         if group and len(data.order.first) < 2:
             raise DataError(f"One unit shows no spread between units. Leave out (1 | {group}).")
+        faults = Faults(data.name_row)
+        faults.check(
+            data.censored != 0,
+            lambda row: (
+                f"the reading {data.value[row]:g} is censored, and {type(self).__name__} needs the exact level from "
+                "which each step starts. Use rj.Degradation, which allows for it."
+            ),
+        )
+        faults.raise_first()
         initial = self._initial(data)
         start = float(np.median(data.value[data.time == 0])) if initial is None else initial
         bound = BoundProcess(**self.settings(data, start), steps=self.steps, initial=initial, differ=bool(group))

@@ -18,7 +18,7 @@ from reliajax.tables.names import listed, unit_of
 from reliajax.tables.options import ReadOptions
 from reliajax.tables.readings.choice import read_table
 from reliajax.tables.rows import Rows
-from reliajax.tables.vocabulary.statuses import EXACT
+from reliajax.tables.vocabulary.statuses import EXACT, LEFT, RIGHT
 from .data import DegradationData, checked_fields
 
 _MOST_GAPS_NAMED = 3
@@ -105,7 +105,7 @@ def _lengthened(table: Table, names: list[str], unit: str | None) -> tuple[Table
 
 def make_readings(table: Table, options: ReadOptions) -> DegradationData:
     """The data of a table whose columns have their roles."""
-    unit = None if options.unit == options.system else options.unit
+    unit, sides = None if options.unit == options.system else options.unit, {}
     if isinstance(options.value, list):
         table, units, time, value, unit = _lengthened(table, options.value, unit)
     else:
@@ -115,7 +115,7 @@ def make_readings(table: Table, options: ReadOptions) -> DegradationData:
         value = table.numbers(table.roles["value"])[0].astype(float)
         if units is None:
             table.note("No column names the units, so each row is a unit that was read once (system=).")
-        _note_bounds(table, read_kinds(table, options))
+        sides = _sides(table, read_kinds(table, options))
     # Here the role of `system` is called the unit.
     roles = table.roles = {
         {"unit": "time unit", "system": "unit"}.get(role, role): n for role, n in table.roles.items()
@@ -124,20 +124,21 @@ def make_readings(table: Table, options: ReadOptions) -> DegradationData:
     # The groups of a fleet may each number their units from 1.
     keys = [table.distinct(table.kept[name])[1] for name in options.keep if options.fleet and name in table.kept]
     fields, labels = checked_fields(units, time, value, table.faults, names, keys)
-    data = table.finish(DegradationData, fields, fleet=options.fleet, time_name=roles.get("time"), unit=unit)
+    data = table.finish(DegradationData, fields | sides, fleet=options.fleet, time_name=roles.get("time"), unit=unit)
     data.labels, data.name_row = labels, table.faults.name_row
     return data
 
 
-def _note_bounds(table: Table, kinds: Array | None) -> None:
-    """The status stays among the columns, so that the user can pick out the readings that are only bounds."""
-    if kinds is not None:
-        name = table.roles.get("failed") or table.roles["censored"]
-        table.keep(name)
-        if bounds := int((kinds != EXACT).sum()):
-            table.note(
-                "By the status, {n:reading is only a bound|readings are only bounds}. The models take every reading "
-                "as exact, so compare a fit without those rows.",
-                warn=True,
-                n=bounds,
-            )
+def _sides(table: Table, kinds: Array | None) -> dict[str, Array]:
+    """The field that marks the censored readings, if there are any. The status stays among the columns too."""
+    if kinds is None:
+        return {}
+    table.keep(name := table.roles.get("failed") or table.roles["censored"])
+    table.faults.check(
+        ~np.isin(kinds, (EXACT, RIGHT, LEFT)),
+        lambda row: f"{name} marks an interval, and a reading has one value. Give the bound that matters, as censored.",
+    )
+    side = (kinds == RIGHT) * 1.0 - (kinds == LEFT)
+    if above := int((side > 0).sum()):
+        table.note("The true value is taken to lie above {n:censored reading|censored readings}.", n=above)
+    return {"side": side} if side.any() else {}

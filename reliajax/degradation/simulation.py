@@ -28,19 +28,20 @@ def params_at(result: Any, z: Array) -> Params:
 class ReadingSimulator(Simulator):
     def __init__(self, result: Any) -> None:
         self.result, self.model, self.data = result, result.problem.model, result.data
-        self.suits_auto = not self.model.spreads
+        self.suits_auto = not self.model.spreads and "side" not in self.data.fields
 
     suits_forecasts = False
 
     def __str__(self) -> str:
-        return "new units, each read at the times and under the conditions of an observed one"
+        exactly = ", with none censored" if "side" in self.data.fields else ""
+        return f"new units, each read at the times and under the conditions of an observed one{exactly}"
 
     def _readings(self, params: Params, rng: np.random.Generator) -> DegradationData:
         """A unit whose path breaks before its last reading could not have been read so, and is drawn again."""
         codes, values = self.data.fields["unit"], np.full(len(self.data), np.nan)
         for _ in range(_MOST_TRIES):
             if not (again := (np.bincount(codes, ~np.isfinite(values)) > 0)[codes]).any():
-                new = self.data.with_fields(value=values)
+                new = self.data.with_fields(value=values, side=np.zeros(len(values))).lean()
                 new.source, vars(new)["order"] = self.data.source, self.data.order
                 return new
             values = np.where(again, self.model.simulated(params, self.data, rng), values)

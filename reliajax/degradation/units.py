@@ -14,6 +14,7 @@ from jax.scipy.special import logsumexp
 
 from reliajax import plotting
 from reliajax.arrays import Array, float64
+from reliajax.cautions import unasked
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
@@ -26,6 +27,7 @@ from reliajax.life.likelihood.quantities import BLife, Reliability, ages, lifeti
 from reliajax.numerics import bisect
 from reliajax.plotting import Axes
 from reliajax.refusals import Refusal
+from reliajax.results.checks.checked import resting_on
 from reliajax.results.draws import Draws
 from reliajax.results.fleet.fleet import SHOWN, first_of
 from reliajax.results.pooling.groups import Known, KnownGroup, KnownGroups
@@ -163,16 +165,15 @@ class UnitQuestions(Known):
         """The chance that each unit has not reached the threshold by each age, if it had not by `survived_to`."""
         time = ages(time)
         if not ages(survived_to).any():
-            return self.tabulate(self.bounds(Reliability(), time, request), time, "time")
-        return self.tabulate(reliability_of(self, time, survived_to, request, None, False), time, "time")
+            return self._doubted(self.tabulate(self.bounds(Reliability(), time, request), time, "time"))
+        return self._doubted(self.tabulate(reliability_of(self, time, survived_to, request, None, False), time, "time"))
 
     @question()
     def b_life(self, request: Request, percent: Any) -> "DataFrame":
         """The age by which each unit has this percent chance of having reached the threshold."""
         percent = percents(percent)
-        return self.tabulate(
-            self.bounds(BLife(), np.log(-np.log1p(-percent / 100)), request), percent, "percent failed"
-        )
+        answer = self.bounds(BLife(), np.log(-np.log1p(-percent / 100)), request)
+        return self._doubted(self.tabulate(answer, percent, "percent failed"))
 
     @question()
     def remaining_life(self, request: Request, age: Any = None, *, percent: float | None = None) -> "DataFrame":
@@ -213,7 +214,11 @@ class UnitQuestions(Known):
         found = found if isinstance(self, KnownGroup) else found[..., None]
         detail = f"the {100 * share[0]:g}% point and prediction bounds of {_source(len(given[1]))}"
         answer = Answer(found[0], *request.ends(found[1:], 0.0), request._replace(method="prediction"), detail)
-        return self.tabulate(answer, ["remaining life"])
+        return self._doubted(self.tabulate(answer, ["remaining life"]))
+
+    def _doubted(self, frame: "DataFrame") -> "DataFrame":
+        """Each unit's answer rests on the model that they share."""
+        return resting_on(frame, [self.pooled], has_groups=not isinstance(self, KnownGroup))
 
     def headline(self, **options: Any) -> tuple["DataFrame", str]:
         return self.remaining_life(**options), "Remaining life"
@@ -233,9 +238,10 @@ class OneUnit(UnitQuestions, KnownGroup):
 
     @property
     def own_rows(self) -> Array:
-        return self.data.unit == self.pooled.unit_rows.unit[self.which.start]
+        return self.data.fields["unit"] == self.which.start
 
     @float64
+    @unasked()
     def plot(self, ax: Axes | None = None, *, at: Any = None, level: float = 0.95) -> Axes:
         """Its readings, with the threshold and the bounds on the age at which it gets there."""
         if at is not None:

@@ -40,7 +40,31 @@ class WeibullLine(NamedTuple):
         return self.time * jnp.exp(-self.log_hazard / self.shape)
 
 
-class Family(Lifetime):
+class FromHazard(Lifetime):
+    """A life that writes `log_cumulative_hazard_at`, from which all else follows."""
+
+    def log_sf_inside(self, time: Array) -> Array:
+        log_hazard = self.log_cumulative_hazard_at(time)
+        return jnp.where(log_hazard > _CERTAIN, -jnp.inf, -jnp.exp(jnp.where(log_hazard > _CERTAIN, 0.0, log_hazard)))
+
+    def log_cdf_inside(self, time: Array) -> Array:
+        return log_cdf_from_log_hazard(self.log_cumulative_hazard_at(time))
+
+    def log_hazard_inside(self, time: Array) -> Array:
+        log_hazard, slope = self.log_hazard_and_slope(time)
+        return log_hazard + jnp.log(jnp.where(slope == 0, 1e-300, slope)) - jnp.log(time)
+
+    def log_between(self, lower: Array, upper: Array) -> Array:
+        # S(lower)·(1 - exp(-ΔH)) is exact in both tails, and H(upper) is never formed, so it may overflow.
+        from_birth = lower <= 0
+        at_upper = self.log_cumulative_hazard_at(upper)
+        at_lower = self.log_cumulative_hazard_at(jnp.where(from_birth, upper, lower))
+        share = log1mexp(jnp.where(from_birth, -1.0, at_lower - at_upper))
+        survived = jnp.where(from_birth, 0.0, -jnp.exp(jnp.where(from_birth, 0.0, at_lower)))
+        return survived + log_cdf_from_log_hazard(at_upper + jnp.where(from_birth, 0.0, share))
+
+
+class Family(FromHazard):
     """The base of a lifetime family.
 
     Name the parameters and write the cumulative hazard with `jax.numpy`::
@@ -173,26 +197,6 @@ class Family(Lifetime):
         time, params = jax.tree.map(lambda x: jnp.where(huge | zero, jax.lax.stop_gradient(x), x), (time, self.params))
         inside = self.log_cumulative_hazard(time, **params)
         return jnp.where(huge, _CERTAIN + 1, jnp.where(zero, -jnp.inf, inside))
-
-    def log_sf_inside(self, time: Array) -> Array:
-        log_hazard = self.log_cumulative_hazard_at(time)
-        return jnp.where(log_hazard > _CERTAIN, -jnp.inf, -jnp.exp(jnp.where(log_hazard > _CERTAIN, 0.0, log_hazard)))
-
-    def log_cdf_inside(self, time: Array) -> Array:
-        return log_cdf_from_log_hazard(self.log_cumulative_hazard_at(time))
-
-    def log_hazard_inside(self, time: Array) -> Array:
-        log_hazard, slope = self.log_hazard_and_slope(time)
-        return log_hazard + jnp.log(jnp.where(slope == 0, 1e-300, slope)) - jnp.log(time)
-
-    def log_between(self, lower: Array, upper: Array) -> Array:
-        # S(lower)·(1 - exp(-ΔH)) is exact in both tails, and H(upper) is never formed, so it may overflow.
-        from_birth = lower <= 0
-        at_upper = self.log_cumulative_hazard_at(upper)
-        at_lower = self.log_cumulative_hazard_at(jnp.where(from_birth, upper, lower))
-        share = log1mexp(jnp.where(from_birth, -1.0, at_lower - at_upper))
-        survived = jnp.where(from_birth, 0.0, -jnp.exp(jnp.where(from_birth, 0.0, at_lower)))
-        return survived + log_cdf_from_log_hazard(at_upper + jnp.where(from_birth, 0.0, share))
 
 
 class ScaleAndShape(Family):

@@ -1,23 +1,26 @@
 """How long will it last, and how many are defective? A fit and a posterior both answer these."""
 
+from operator import methodcaller
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import unasked
 from reliajax.distributions import Defective, Gamma, Weibull
 from reliajax.inference.intervals.request import Request
 from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.model import Model
 from reliajax.refusals import Refusal
+from reliajax.results.checks.reach import Place
 from reliajax.results.content import Curve
 from reliajax.results.result import Goal, question
 from .data.life_data import LifeData
 from .decisions.questions import DecisionQuestions
 from .decisions.remaining import reliability_of
 from .forecast.questions import ForecastQuestions
-from .likelihood.conditions import conditions_of
+from .likelihood.conditions import Conditions, conditions_of
 from .likelihood.one_family import OneFamily
 from .likelihood.quantities import BLife, DefectiveShare, MeanLife, Reliability, ages, life_outline, percents
 from .likelihood.simulation import LifeSimulator
@@ -30,6 +33,10 @@ if TYPE_CHECKING:
 def family_of(model: Model) -> type | None:
     """The family, if the model is built on just one."""
     return model.family if isinstance(model, OneFamily) else None
+
+
+def _quickly(at: Any, defective_only: bool) -> dict[str, Any]:
+    return {"at": at, "defective_only": defective_only, "method": "wald"}
 
 
 class LifetimeQuestions(DecisionQuestions):
@@ -50,7 +57,13 @@ class LifetimeQuestions(DecisionQuestions):
         """
         time, asked = ages(time), conditions_of(self.problem.model, at)
         answers = [reliability_of(self, time, survived_to, request, row, defective_only) for row in asked.rows]
-        return asked.table(self, answers, time, self.age_name)
+        frame = asked.table(self, answers, time, self.age_name)
+        estimate, is_whole = frame["estimate"].to_numpy(), not (defective_only or np.any(survived_to))
+        with np.errstate(divide="ignore"):
+            hazard = -np.log(estimate) if is_whole else np.nan
+        again = methodcaller("reliability", time, survived_to=survived_to, **_quickly(at, defective_only))
+        reached = np.resize(time, len(frame)) + 0 * estimate
+        return self.vetted(frame, Place(reached, hazard, asked.rows, asked.columns, is_chance=True, again=again))
 
     @question()
     def b_life(self, request: Request, percent: Any, *, at: Any = None, defective_only: bool = False) -> "DataFrame":
@@ -58,15 +71,26 @@ class LifetimeQuestions(DecisionQuestions):
         percent, asked = percents(percent), conditions_of(self.problem.model, at)
         log_hazard = np.log(-np.log1p(-percent / 100))
         answers = [self.bounds(BLife(defective_only), log_hazard, request, row) for row in asked.rows]
-        return asked.table(self, answers, percent, "percent failed")
+        frame = asked.table(self, answers, percent, "percent failed")
+        hazard = np.nan if defective_only else np.resize(np.exp(log_hazard), len(frame))
+        return self._of_ages(frame, hazard, asked, methodcaller("b_life", percent, **_quickly(at, defective_only)))
 
     @question()
     def mean_life(self, request: Request, *, at: Any = None, defective_only: bool = False) -> "DataFrame":
         """The mean time to failure. It is infinite if some units never fail."""
         asked = conditions_of(self.problem.model, at)
         answers = [self.bounds(MeanLife(defective_only), np.zeros(1), request, row) for row in asked.rows]
-        return asked.table(self, answers, ["mean life"])
+        frame, again = (
+            asked.table(self, answers, ["mean life"]),
+            methodcaller("mean_life", **_quickly(at, defective_only)),
+        )
+        return self._of_ages(frame, np.nan, asked, again, depth=np.nan if defective_only else 1.0)
 
+    def _of_ages(self, frame: "DataFrame", hazard: Array, asked: Conditions, again: Any, **more: Any) -> "DataFrame":
+        age, least = frame[["estimate", "lower"]].to_numpy().T
+        return self.vetted(frame, Place(age, hazard, asked.rows, asked.columns, least, again=again, **more))
+
+    @unasked()
     def model_curve(self, ages: Array, **options: Any) -> "DataFrame":
         return 100 * (1 - self.reliability(ages, **options).rename(columns={"lower": "upper", "upper": "lower"}))
 
@@ -130,4 +154,5 @@ class LifeQuestions(LifetimeQuestions, ForecastQuestions):
             share = self.parameter_bounds("p", request)
         else:
             share = self.bounds(self.defective_share_of, np.zeros(1), request)
-        return self.tabulate(share.mapped(lambda share: np.clip(share * units, failures, units)), ["defectives"])
+        count = share.mapped(lambda share: np.clip(share * units, failures, units))
+        return self.of_all_ages(self.tabulate(count, ["defectives"]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from reliajax.api import as_model, fit
 from reliajax.arrays import Array
+from reliajax.cautions import unasked
 from reliajax.distributions import Family, Lifetime
 from reliajax.errors import DataError, FitError
 from reliajax.formulas import binding
@@ -48,6 +49,7 @@ def _coordinates(problem: Problem, inputs: Inputs, params: dict[str, Array]) -> 
     return problem.coordinates(params, inputs)
 
 
+@unasked()
 def _through_points(model: Model, points: dict[float, float], known: dict[str, Any]) -> dict[str, Any]:
     """The parameters at which these shares have failed by these ages: the fit of data that show just that."""
     ages, shares = np.array(sorted(points.items()), dtype=float).T

@@ -14,6 +14,7 @@ from reliajax.plotting import Axes
 from reliajax.results.content import Plot, Section
 from reliajax.results.display import TestResult
 from reliajax.results.fit import Fit
+from reliajax.results.result import Check
 from . import plots, verdict
 from .common_rate import common_scale
 from .quantities import FinalRate, Intensity, evaluate
@@ -26,7 +27,7 @@ class ProcessFit(RepairQuestions, Fit):
 
     stated_model: Any
     heading = "Repairable systems"
-    unlisted = "has_trend log_expected model_checks"
+    unlisted = "has_trend log_expected simulated_tests"
 
     @property
     def has_trend(self) -> bool:
@@ -84,12 +85,19 @@ class ProcessFit(RepairQuestions, Fit):
         """The mean cumulative function of the data, with the fit and its band."""
         return plots.mean_repairs(self, ax, level, method)
 
-    def model_checks(self) -> list[tuple[Callable[[], TestResult], str]]:
-        """Tests for the verdict, each with what to say of its p-value if it fails."""
+    def simulated_tests(self) -> dict[str, tuple[Callable[[], TestResult], str]]:
+        """By the name of a check: its test, and what to say of the p-value if that fails."""
         differ = "The systems differ in rate (p-value {:.2g}), so these bounds are too narrow."
-        return [(self.test_common_scale, f"{differ} {verdict.CURE}")]
+        return {"one rate": (self.test_common_scale, f"{differ} {verdict.CURE}")}
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    @functools.cached_property
+    def _further(self) -> list[Check]:
+        return verdict.of_tests(self.simulated_tests())
+
+    def further_checks(self) -> list[Check]:
+        return self._further
+
+    def conclusions(self, level: float, method: str) -> list[str]:
         return verdict.verdict(self, level, method)
 
     def key_figures(self, level: float, method: str, at: Any) -> list[tuple[Any, list[str]]]:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import unasked
 from reliajax.plotting import DATA, FIT, OTHER, Axes, axes, colour, draw_band, literal
 from .data import windows
 from .data.timeline import age_label
@@ -40,6 +41,7 @@ def _draw_fit(ax: Axes, fit: Any, frame: Any, label: str) -> None:
     ax.set_xlabel(age_label(fit.data))
 
 
+@unasked()
 def mean_repairs(fit: Any, ax: Axes | None, level: float, method: str) -> Axes:
     ax, (seen, name), systems = axes(ax), _observed(fit, level), fit.data.systems
     last = systems.end.max()
@@ -68,6 +70,7 @@ def mean_repairs(fit: Any, ax: Axes | None, level: float, method: str) -> Axes:
     return ax
 
 
+@unasked()
 def mean_repairs_at(fit: Any, ax: Axes | None, asked: Any, level: float, method: str) -> Axes:
     """For a formula: the mean of all the systems, and the fit under each of some conditions."""
     ax, seen, last = axes(ax), fit.data.mcf(level=level), fit.data.systems.end.max()
@@ -85,6 +88,7 @@ def mean_repairs_at(fit: Any, ax: Axes | None, asked: Any, level: float, method:
     return ax
 
 
+@unasked()
 def duane(fit: Any, ax: Axes | None, level: float, method: str) -> Axes:
     from reliajax.plotting.log_axis import log_axis
 

@@ -1,21 +1,26 @@
 """How often will it fail, when should it be overhauled, and how many repairs are to come?"""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from operator import methodcaller
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import unasked
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.simulation import Simulator
-from reliajax.life.likelihood.conditions import conditions_of
+from reliajax.life.likelihood.conditions import NONE, Conditions, conditions_of
+from reliajax.results.checks.reach import Place
 from reliajax.results.content import Curve
 from reliajax.results.draws import DRAW_METHODS, Plausible
+from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.fleet.separate import BatchedFleet
 from reliajax.results.prediction import Futures
-from reliajax.results.result import Goal, Result, question
+from reliajax.results.result import Goal, question
 from reliajax.tables.rows import Rows
+from .checks import CheckedRepairs
 from .data.mcf import steps
 from .fleet_forecast import batch_prospect, forecast_of_fleet, timed_log_weights
 from .forecast import InService, Predictive, forecast_frame
@@ -35,10 +40,10 @@ def positive(name: str, values: Any, *, or_zero: bool = False) -> Array:
     return array
 
 
-class OfRepairs(Result):
+class OfRepairs(CheckedRepairs):
     """What every model of repairs has, whether or not they come as a Poisson process."""
 
-    unlisted = "ages_asked"
+    unlisted = "ages_asked at_ages to_come"
 
     def data_curve(self, data: Any) -> Curve:
         mean = steps(data)
@@ -46,6 +51,24 @@ class OfRepairs(Result):
 
     def ages_asked(self, time: Any, *, or_zero: bool = False) -> Array:
         return positive("time", self.data.systems.end.max() if time is None else time, or_zero=or_zero)
+
+    def at_ages(
+        self, frame: "DataFrame", time: Array, asked: Conditions = NONE, again: Any = None, *, is_mean: bool = False
+    ) -> "DataFrame":
+        """An answer about each of these ages, once it is checked. It `is_mean` if it is M(t)."""
+        estimate = frame["estimate"].to_numpy()
+        mean = estimate if is_mean and not self.problem.model.random else np.nan
+        reached = np.resize(time, len(frame)) + np.where(np.isnan(estimate), np.nan, 0.0)
+        return self.vetted(frame, Place(reached, mean, asked.rows, asked.columns, again=again))
+
+    def to_come(self, frame: "Forecast", horizons: Array, ages: Any) -> "Forecast":
+        """The same for a forecast, whose rows stand or fall together in each group."""
+        if (found := self.examination) is None:
+            return frame
+        given = list(ages.values()) if isinstance(ages, Mapping) else ages
+        now = found.running_age if ages is None else np.median(np.asarray(given, dtype=float)) + 0 * found.last_age
+        groups = len(self) if isinstance(self, Fleet) else 1
+        return self.vetted(frame, Place(np.broadcast_to(now + horizons.max(), groups)))
 
 
 class RepairQuestions(OfRepairs):
@@ -73,7 +96,8 @@ class RepairQuestions(OfRepairs):
         time, asked = self.ages_asked(time, or_zero=True), conditions_of(self.problem.model, at)
         log_age = np.log(np.where(time > 0, time, time.max() or 1.0))
         answers = [self.bounds(Expected(), log_age, request, row).certain(time == 0, 0.0) for row in asked.rows]
-        return asked.table(self, answers, time, "time")
+        again = methodcaller("expected_repairs", time, at=at, method="wald")
+        return self.at_ages(asked.table(self, answers, time, "time"), time, asked, again, is_mean=True)
 
     @question()
     def intensity(self, request: Request, time: Any = None, *, at: Any = None) -> "DataFrame":
@@ -83,7 +107,8 @@ class RepairQuestions(OfRepairs):
         """
         time, asked = self.ages_asked(time), conditions_of(self.problem.model, at)
         answers = [self.bounds(Intensity(), np.log(time), request, row) for row in asked.rows]
-        return asked.table(self, answers, time, "time")
+        again = methodcaller("intensity", time, at=at, method="wald")
+        return self.at_ages(asked.table(self, answers, time, "time"), time, asked, again)
 
     @question()
     def mtbf(self, request: Request, time: Any = None, *, cumulative: bool = False, at: Any = None) -> "DataFrame":
@@ -92,7 +117,8 @@ class RepairQuestions(OfRepairs):
         quantity = Expected() if cumulative else Intensity()
         rates = [self.bounds(quantity, np.log(time), request.mirror(), row) for row in asked.rows]
         answers = [each.mapped(lambda rate: (time if cumulative else 1) / rate) for each in rates]
-        return asked.table(self, answers, time, "time")
+        again = methodcaller("mtbf", time, cumulative=cumulative, at=at, method="wald")
+        return self.at_ages(asked.table(self, answers, time, "time"), time, asked, again)
 
     @question(apart=True)
     def overhaul(self, request: Request, *, overhaul_cost: float, repair_cost: float, at: Any = None) -> "DataFrame":
@@ -109,8 +135,10 @@ class RepairQuestions(OfRepairs):
             cost = repairs.mapped(lambda repairs: (overhaul_cost + repair_cost * repairs) / best)
         else:
             cost = self.bounds(FinalRate(), np.zeros(1), request, row).mapped(lambda rate: repair_cost * rate)
-        return self.tabulate(Answer.joined([age, cost]), ["age", "cost per unit time at that age"])
+        frame = self.tabulate(Answer.joined([age, cost]), ["age", "cost per unit time at that age"])
+        return self.vetted(frame, Place(best, least_age=age.lower))
 
+    @unasked()
     def model_curve(self, ages: Array, **options: Any) -> "DataFrame":
         return self.expected_repairs(ages, **options)
 
@@ -150,7 +178,8 @@ class RepairQuestions(OfRepairs):
         """
         if ages is not None and self.problem.model.predictors:
             raise ValueError("With a formula, a forecast is for the systems in the data. Leave out ages=.")
-        return self.repairs_to_come(request, positive("horizon", horizon), by_system, ages)
+        horizons = positive("horizon", horizon)
+        return self.to_come(self.repairs_to_come(request, horizons, by_system, ages), horizons, ages)
 
     def repairs_to_come(self, request: Request, horizons: Array, by_system: bool, ages: Any) -> "Forecast":
         if not isinstance(self, BatchedFleet):

@@ -69,19 +69,19 @@ class RegressionFit(RegressionQuestions, ProcessFit):
         asked = conditions_of(model, tested_conditions(model, self.bound_data) if at is None else at)
         return plots.mean_repairs_at(self, ax, asked, level, method)
 
-    def model_checks(self) -> list[tuple[Callable[[], TestResult], str]]:
-        return [] if self.problem.model.random else super().model_checks()
+    def simulated_tests(self) -> dict[str, tuple[Callable[[], TestResult], str]]:
+        return {} if self.problem.model.random else super().simulated_tests()
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    def conclusions(self, level: float, method: str) -> list[str]:
         if not self.problem.model.covariates:
-            return super().verdict(level, method)
+            return super().conclusions(level, method)
         sentences = verdict.of_trend(self, level, method)
         for column in self.problem.model.predictors[0].terms.columns:
             if not column.is_intercept and column.name not in self.fixed:
                 values = [self.params[column.name], *self.interval(column.name, level=level, method=method)]
                 unclear = "; the data do not show an effect" if values[1] < 0 < values[2] else ""
                 sentences.append(f"The coefficient of {column.name} is {with_bounds(values, level)}{unclear}.")
-        return sentences + verdict.of_checks(self, level, " ".join(sentences))
+        return sentences
 
     def key_figures(self, level: float, method: str, at: Any) -> list[tuple[Any, list[str]]]:
         if not self.problem.model.covariates:

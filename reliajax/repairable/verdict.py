@@ -1,9 +1,12 @@
 """What a fit of repairs means, in plain words."""
 
 import contextlib
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from reliajax.results.display import rounded, unit_of_age, with_bounds
+from reliajax.cautions import is_asked
+from reliajax.results.display import TestResult, rounded, unit_of_age, with_bounds
+from reliajax.results.result import Check
 from .trend import METHODS, TooFewRepairs, Trend
 
 _MEANINGS = {
@@ -12,6 +15,7 @@ _MEANINGS = {
     "stable": "The data do not show that the rate of repairs changes with age",
 }
 CURE = "Give each its own effect, with (1 | system) in a formula."
+_ALPHA = 0.01
 _TEST_NAMES = ("likelihood ratio", "Laplace", "MIL-HDBK-189", "Anderson-Darling")
 
 
@@ -30,6 +34,8 @@ def trend_of(fit: Any, level: float, method: str, seed: int) -> Trend:
     unit = unit and f" per{unit.removesuffix('s')}"
     sentence = f"{_MEANINGS[word]}: {said} is {with_bounds([fit.params[name], *bounds], level, unit)}."
     sentence += _caveat(fit, word, tests, 1 - level)
+    if is_asked():  # a verdict gives the checks itself
+        sentence += "".join(f" Do not rely on that. {each.finding}" for each in fit.model_checks() if not each.passed)
     return Trend(word, bounds, tests, sentence, said)
 
 
@@ -54,8 +60,7 @@ def of_trend(fit: Any, level: float, method: str) -> list[str]:
 
 def verdict(fit: Any, level: float, method: str) -> list[str]:
     """A few sentences for the engineer who must decide."""
-    sentences = [*of_trend(fit, level, method), of_mtbf(fit, level, method)]
-    return sentences + of_checks(fit, level, sentences[0])
+    return [*of_trend(fit, level, method), of_mtbf(fit, level, method)]
 
 
 def of_mtbf(fit: Any, level: float, method: str) -> str:
@@ -81,12 +86,14 @@ def figures_at_end(fit: Any, level: float, method: str) -> list[tuple[Any, list[
     return [(mtbf, [f"MTBF at age {mtbf.index[0]:g}"]), (repairs, [f"repairs per system by age {mtbf.index[0]:g}"])]
 
 
-def of_checks(fit: Any, level: float, before: str) -> list[str]:
-    """The tests that the fit fails, unless the sentence `before` has said so."""
-    sentences: list[str] = []
-    for test, warning in fit.model_checks():
+def of_tests(tests: Mapping[str, tuple[Callable[[], TestResult], str]]) -> list[Check]:
+    """Those that the data allow."""
+    checks = []
+    for name, (test, failed) in tests.items():
         with contextlib.suppress(TooFewRepairs):
-            if (pvalue := test().pvalue) < 1 - level:
-                said = test == fit.test_common_scale and "differ in rate" in before
-                sentences += [] if said else [warning.format(pvalue)]
-    return sentences
+            result = test()
+            passed = f"{result.name}: p-value {result.pvalue:.2g}."
+            checks.append(
+                Check(name, is_passed := result.pvalue >= _ALPHA, passed if is_passed else failed.format(result.pvalue))
+            )
+    return checks

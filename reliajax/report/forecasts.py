@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from reliajax.results.content import Plot, Report, Section
 from reliajax.results.display import unit_of_age, with_unit
+from reliajax.results.findings import IF_RIGHT, qualified
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -63,7 +64,10 @@ def forecast_report(of_fit: Report, results: dict[str, Any], *, level: float, ho
         "Every survivor is taken to be in service, and a unit fails once and is not replaced. The forecast assumes "
         "that the family is right at the ages ahead, which the data may not have reached.",
     ]
-    return Report(
-        "Forecast of failures", of_fit.data, verdict + of_fit.verdict, sections + of_fit.sections,
-        plots + of_fit.plots[:1], how, of_fit.warnings,
-    )  # fmt: skip
+    doubts = [said for said in forecast.attrs.get("cautions", {}).values() if said not in of_fit.verdict]
+    # The fit's verdict opens with any check that failed, and those must come first.
+    opening = of_fit.verdict.index(IF_RIGHT) if IF_RIGHT in of_fit.verdict else 0
+    rest = [each for each in of_fit.verdict[opening:] if each != IF_RIGHT]
+    verdict = qualified([*of_fit.verdict[:opening], *doubts], verdict + rest)
+    sections, plots = sections + of_fit.sections, plots + of_fit.plots[:1]
+    return Report("Forecast of failures", of_fit.data, verdict, sections, plots, how, of_fit.warnings)

@@ -103,7 +103,9 @@ def render(report: Report, *, warned: Sequence[str] = (), reword: Callable[[str]
         described=report.data.describe(),
         verdict=report.verdict,
         warnings=list(dict.fromkeys([*report.warnings, *map(reword, [*warned, *missing])])),
-        sections=[(each, _table(each.table, _MOST_RESULTS, 5)) for each in report.sections],
+        sections=[
+            (each, None if each.table is None else _table(each.table, _MOST_RESULTS, 5)) for each in report.sections
+        ],
         plots=plots,
         reading=reword(str(source)).split("\n"),
         data=_table(rows, _MOST_DATA, 12),

@@ -27,8 +27,8 @@ def filled(lines: Iterable[str]) -> list[str]:
 
 
 def as_html(above: list[str], table: str, below: list[str]) -> str:
-    heading, *rest = map(html.escape, above)
-    top, notes = "<br>".join([f"<b>{heading}</b>", *rest]), "<br>".join(map(html.escape, below))
+    lines = [html.escape(each) if at else f"<b>{html.escape(each)}</b>" for at, each in enumerate(above)]
+    top, notes = "<br>".join(lines), "<br>".join(map(html.escape, below))
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{top}</p>{table}<p><small>{notes}</small></p></div>'
 
 

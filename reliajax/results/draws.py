@@ -1,6 +1,6 @@
 """The doubt about a fit's parameters, as draws. Every question that simulates gets them here, for a fleet too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -62,6 +62,15 @@ class Refittable(Protocol):
     def simulator(self) -> Simulator: ...
 
     def replicates(self, z: Array, total: int, seed: int) -> Replicates: ...
+
+
+def by_shares(shares: Sequence[float], parts: Sequence[Array]) -> Array:
+    """One sample from several, in which each has its share of the rows."""
+    if len(parts) == 1:
+        return parts[0]
+    total = max(1024, *map(len, parts))
+    sizes = np.diff(np.round(np.cumsum([0, *shares]) * total).astype(int))
+    return np.concatenate([part[np.arange(n) * len(part) // max(n, 1)] for part, n in zip(parts, sizes, strict=True)])
 
 
 def normal_moves(covariance: Array, total: int, rng: np.random.Generator) -> Array:

@@ -6,6 +6,13 @@ from reliajax.cautions import Caution
 from reliajax.names import Listed
 from .content import Plot, Section
 
+IF_RIGHT = "What follows holds only if the model is right, so do not rely on it."
+
+
+def qualified(failed: list[str], sentences: list[str]) -> list[str]:
+    """No conclusion stands alone on a model that failed a check."""
+    return [*failed, IF_RIGHT, *sentences] if failed else sentences
+
 
 class Findings(Listed):
     """`level` and `method` are those of the bounds, and `at` gives the conditions for a fit with a formula."""
@@ -13,7 +20,7 @@ class Findings(Listed):
     heading = "Maximum likelihood"  # of its report
     prints_key_figures = False  # whether the parameters mean so little that the key figures are always printed
     unlisted = (
-        "heading prints_key_figures remarks cautions ranking_note ranking_caveat verdict key_figures test_sections "
+        "heading prints_key_figures remarks cautions ranking_note ranking_caveat conclusions key_figures test_sections "
         "report_plots record likelihood_of"
     )
 
@@ -37,8 +44,8 @@ class Findings(Listed):
         """What to know if this fit comes first."""
         return ""
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
-        """A few sentences for the engineer who must decide."""
+    def conclusions(self, level: float, method: str) -> list[str]:
+        """The sentences of its verdict, if the model is right."""
         return []
 
     def key_figures(self, level: float, method: str, at: Any) -> list[tuple[Any, list[str]]]:

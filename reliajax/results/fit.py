@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from reliajax.arrays import Array, float64
-from reliajax.cautions import Caution
+from reliajax.cautions import Caution, unasked
 from reliajax.checks import check_choice, check_level
 from reliajax.errors import FitError
 from reliajax.inference.compiled import next_analysis
@@ -28,11 +28,11 @@ from reliajax.results.answers import plain
 from reliajax.tables.rows import Rows
 from .display import TestResult, number
 from .draws import Draws, about_estimate, from_likelihood
-from .findings import Findings
+from .findings import Findings, qualified
 from .likelihood_ratio import likelihood_ratio_test, same_rows
 from .posterior.posterior import Posterior, posterior_of, sample_model
 from .region import Region
-from .result import OfOneDataSet, Result, no_such_parameter, question
+from .result import Check, OfOneDataSet, Result, no_such_parameter, question
 from .saving.document import Content, content_of_fit
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
     methods: tuple[str, ...] = METHODS
     unasked_batch = bootstrap.REPLICATES  # replicates that "auto" draws come in multiples of this
     unlisted = (
-        "methods unasked_batch maximum labelled replicates refit target derived "
+        "verdict methods unasked_batch maximum labelled replicates refit target derived "
         "target_bounds has_few_failures why_not_nested quick_twin edge_caution chance_below"
     )
 
@@ -347,6 +347,17 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
                 return [*cautions, tally.caution("So the bounds are rough.")]
         return cautions
 
+    def method_checks(self) -> list[Check]:
+        doubts = " ".join(map(str, filter(None, [self.maximum.doubt])))
+        return [
+            Check("maximum", not doubts, doubts or f"The likelihood has a maximum, with the status {self.status!r}.")
+        ]
+
+    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+        """A few sentences for the engineer who must decide, after any check that failed."""
+        with unasked():
+            return qualified(self.failed_checks(), self.conclusions(level, method))
+
     def compared(self, level: float, method: str) -> tuple["DataFrame", list[str], list[str]]:
         rows = self.summary(level=level, method=method)
         said = [f"{', '.join(dict.fromkeys(rows['method']))} bounds.", *map(str, self.cautions())]
@@ -361,4 +372,5 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
         )
         height = f"log-likelihood {number(self.loglik)}, AIC {number(self.aic)}, BIC {number(self.bic)} ({self.status})"
         how = [f"{text}." for text in dict.fromkeys(table.attrs["descriptions"].values())]
-        return [self.title, size, height], table, [*self.remarks(), *map(str, self.cautions()), *how]
+        failed = [f"Warning: {each.finding}" for each in self.model_checks() if not each.passed]
+        return [self.title, size, height, *failed], table, [*self.remarks(), *map(str, self.cautions()), *how]

@@ -1,24 +1,50 @@
 """Answers that are pandas frames, and also say in words what they mean."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
+from reliajax.arrays import Array
+from reliajax.cautions import Caution
 from reliajax.names import Listed
-from .display import as_html, filled, number
+from .display import as_html, filled, group_name, number
 
 _BOUNDS = ("lower", "upper", "cumulative_lower", "cumulative_upper")
+_DOUBT, _MOST_CHECKS = "Do not rely on that.", 30
 
 
-class Noted(Listed, pd.DataFrame):
-    """Whatever pandas derives from it is a plain frame."""
+class Remarked(Listed, pd.DataFrame):
+    """A frame with lines under it. Whatever pandas derives from it is a plain frame.
 
-    _metadata = ["heading", "notes"]
-    heading: str
+    Attributes:
+        cautions: for a fleet, a column that has "misfit" or "far" in each row that should not be believed.
+    """
+
+    _metadata = ["notes", "cautions"]
     notes: list[str]
-    unlisted = "heading notes of"
+    cautions: pd.Series = None
+    unlisted = "notes"
+
+    @property
+    def _constructor(self) -> type:
+        return pd.DataFrame
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *filled(self.notes)])
+
+    def _repr_html_(self) -> str | None:
+        table = super()._repr_html_()
+        return as_html([], table, self.notes) if table and self.notes else table
+
+
+class Noted(Remarked):
+    """One with a heading too."""
+
+    _metadata = [*Remarked._metadata, "heading"]
+    heading: str
+    unlisted = "heading of"
 
     @classmethod
     def of(cls, frame: pd.DataFrame, heading: str, notes: list[str], **attributes: object) -> Self:
@@ -27,10 +53,6 @@ class Noted(Listed, pd.DataFrame):
         for name, value in attributes.items():
             setattr(noted, name, value)
         return noted
-
-    @property
-    def _constructor(self) -> type:
-        return pd.DataFrame
 
     def __repr__(self) -> str:
         table = self.to_string(float_format=number, max_rows=60)
@@ -49,7 +71,7 @@ class Advice(Noted):
     @property
     def verdict(self) -> str:
         """The advice in words."""
-        return self.notes[0]
+        return " ".join([self.notes[0], *(f"{_DOUBT} {each}" for each in self.attrs.get("cautions", {}).values())])
 
     def among_groups(self, whole: pd.DataFrame, joined: Callable[[str], pd.DataFrame]) -> Self:
         """The advice of a fleet whose groups were asked in turn, of which this is one's."""
@@ -82,3 +104,43 @@ class Forecast(Noted):
 def with_whole_bounds(frame: pd.DataFrame) -> pd.DataFrame:
     """Bounds on a count are whole numbers, unless a column has one that is missing or infinite."""
     return frame.astype({name: np.int64 for name in _BOUNDS if name in frame and (frame[name] < 2**53).all()})
+
+
+def with_cautions(frame: Any, warned: list[Caution], lines: list[str], column: Array | None) -> Any:
+    """An answer with its warnings and other lines under it and, for a fleet, the kind of each row's."""
+    if not (warned or lines or column is not None):
+        return frame
+    if not isinstance(frame, Remarked):
+        attrs, frame = frame.attrs, Remarked(frame)
+        frame.attrs, frame.notes = attrs, []
+    frame.notes = [*frame.notes, *(f"Warning: {each}" for each in warned), *lines]
+    if warned:
+        frame.attrs["cautions"] = {each.kind: str(each) for each in reversed(warned)}
+    if column is not None:
+        frame.cautions = pd.Series(column, frame.index, name="caution")
+    return frame
+
+
+class Checks(Remarked):
+    """It prints each finding whole, where pandas would cut it short."""
+
+    def __repr__(self) -> str:
+        rows = self.sort_values("passed", kind="stable").head(_MOST_CHECKS) if len(self) > _MOST_CHECKS else self
+        lines = [f"{'passed' if ok else 'FAILED'}  {group_name(name)}: {said}" for name, ok, said in rows.itertuples()]
+        more = [f"These are the first {_MOST_CHECKS} of {len(self):,}, with those that failed first."]
+        return "\n".join(filled(lines + (more if len(rows) < len(self) else []))) or "There is nothing to check."
+
+    def _repr_html_(self) -> str | None:
+        with pd.option_context("display.max_colwidth", None):
+            return super()._repr_html_()
+
+
+def frame_of_checks(checks: Sequence[tuple[str, bool, str]], groups: pd.Index | None = None) -> Checks:
+    """`groups` has the group of each, for a fleet."""
+    names, passed, findings = ([each[part] for each in checks] for part in range(3))
+    index = pd.Index(names, name="check")
+    if groups is not None:
+        index = pd.MultiIndex.from_arrays([*map(groups.get_level_values, range(groups.nlevels)), index])
+    frame = Checks({"passed": np.array(passed, dtype=bool), "finding": findings}, index)
+    frame.notes = []
+    return frame

@@ -37,7 +37,7 @@ def _explained(model: Any) -> frozenset[str]:
     return frozenset(model.explains) - {model.grouping}
 
 
-def _check_comparable(fits: dict[str, Any]) -> None:
+def check_comparable(fits: dict[str, Any]) -> None:
     """A likelihood that also explains which mode failed is of other data than one that does not."""
     if len({_explained(fit.stated_model) for fit in fits.values()}) > 1:
         name = next(name for name, fit in fits.items() if _explained(fit.stated_model))
@@ -72,7 +72,7 @@ class Ranking(Display):
         if not fits:
             name, error = next(iter(outcomes.items()))
             raise type(error)(f"None of the models could be fitted. For {name}: {error}")
-        _check_comparable(fits)
+        check_comparable(fits)
         rows = {name: _row(fit, data.units()) for name, fit in fits.items()}
         # Where AICc is infinite, the smaller model comes first.
         order = sorted(
@@ -107,6 +107,7 @@ class Ranking(Display):
             )
         if (failures := self._data.failures()) < _FEW_FAILURES:
             sentences.append(f"With {failures:.0f} failed, choose by what is known of the failure's cause as well.")
+        sentences += [f"Even it fails a check. {each.finding}" for each in self.best.model_checks() if not each.passed]
         return [*sentences, *filter(None, [self.best.ranking_caveat()])]
 
     def parts(self) -> tuple[list[str], Any, list[str]]:

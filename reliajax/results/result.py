@@ -100,6 +100,12 @@ class Goal(NamedTuple):
     shown: Callable[[Array], Array] = np.asarray  # from the quantity to the figure that the user named
 
 
+class Check(NamedTuple):
+    name: str
+    passed: bool
+    finding: str
+
+
 class OfOneDataSet:
     """What a fit and a posterior are, and a fleet or a known group is not."""
 
@@ -119,7 +125,8 @@ class Result(Answering):
         "kinds inference typical centre draws_from_likelihood weigh own_rows saved all_bounds model_curve "
         "stated_design stated_model bound_data problem inputs for_model inputs_for bounds plausible unit_draws "
         "parameter_bounds function_bounds parameter_draws refit_to tabulate compared title sample_size "
-        "random_coordinates data_curve simulator make_simulator named_bounds of_own_data headline goal_of"
+        "random_coordinates data_curve simulator make_simulator named_bounds of_own_data headline goal_of "
+        "name blend method_checks model_checks misfit_groups further_checks failed_checks"
     )
 
     def __init_subclass__(cls, *, is_kind: bool = False) -> None:
@@ -150,6 +157,10 @@ class Result(Answering):
     def fixed(self) -> dict[str, Any]:
         """The parameters that were held, with their values."""
         return {name: plain(value) for name, value in self.inputs.fixed.items()}
+
+    @property
+    def name(self) -> str:
+        return self.problem.model.name
 
     @property
     def title(self) -> str:
@@ -191,6 +202,10 @@ class Result(Answering):
         draws = self.unit_draws(request) if of_one_unit else self.parameter_draws(request)
         return Plausible(self.problem, self.inputs, self.data, self.bound_data, draws)
 
+    def blend(self) -> list[tuple[float, "Result"]]:
+        """The results whose draws are its own, each with its share. Only an average has several."""
+        return [(1.0, self)]
+
     def saved(self) -> Content:
         raise NotImplementedError
 
@@ -210,6 +225,34 @@ class Result(Answering):
     def compared(self, level: float, method: str) -> tuple["DataFrame", list[str], list[str]]:
         """For `rj.compare`: a row for each parameter, the conflicts, and any other notes."""
         raise NotImplementedError
+
+    def method_checks(self) -> list[Check]:
+        """Of how the result was found."""
+        return []
+
+    def model_checks(self, at: int = 0) -> list[Check]:
+        """Of the model against the data or, in a fleet, against those of the group at this place."""
+        return []
+
+    def misfit_groups(self) -> list[int]:
+        """For a fleet, the places of the groups that fail any of those."""
+        return []
+
+    def further_checks(self) -> list[Check]:
+        """Those of one data set that simulate or fit again, and so bear only on some questions."""
+        return []
+
+    @float64
+    def failed_checks(self) -> list[str]:
+        """The findings of the model's checks that failed."""
+        return [each.finding for each in (*self.model_checks(), *self.further_checks()) if not each.passed]
+
+    @float64
+    def check(self) -> "DataFrame":
+        """A frame with a row for each check: whether it `passed`, and its `finding` in words."""
+        from .frames import frame_of_checks
+
+        return frame_of_checks([*self.method_checks(), *self.model_checks(), *self.further_checks()])
 
     @property
     def typical(self) -> Array:

@@ -44,7 +44,7 @@ class Rows(Listed):
         "kind usual_model saved fields faults source from_fields row_shape field mapped take part with_fields bare "
         "one_row lean units failures row_totals sizes unit_groups unit_values has_plateau describe frame_columns "
         "at_age_zero zero_cure zero_rows name_rows_at_zero past_age_zero usual_rivals counted roles time_unit "
-        "time_label last_day add_note outline"
+        "time_label last_day add_note outline sparseness"
     )
 
     fields: dict[str, Array]  # a field that holds only its default is absent, and costs nothing
@@ -155,6 +155,10 @@ class Rows(Listed):
     def row_totals(self) -> dict[str, Array]:
         """What each row adds to the counts that are shown for a group."""
         return {"units": self.count, "failures": self.count * self.fields["failed"]}
+
+    def sparseness(self) -> tuple[Array, Array] | None:
+        """Along the last axis: the events, and whether watching ended at the last of them. None if it has no events."""
+        return None
 
     def sizes(self) -> dict[str, int]:
         """The counts that the JSON of a fit gives."""

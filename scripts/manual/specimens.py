@@ -25,6 +25,7 @@ def _fits_and_posteriors(rj: Any, fans: Any, repairs: Any, cars: Any) -> list[Sp
         (rj.Weibull, fans, life, ["Life fits"], True),
         (rj.Weibull3, rj.LifeData([110, 121, 128, 134, 140, 147, 155, 170]), life, ["Life fits"], False),
         (rj.Mixture(rj.Exponential), rj.LifeData([1, 2, 3, 4, 300, 500, 900]), life, ["Life fits"], False),
+        (rj.Spline(1), fans, life, ["Life fits"], False),
         (rj.Trunsored(rj.Weibull), lots, life, ["Life fits", "Trunsored fits"], False),
         (rj.FailureModes(rj.Weibull), modes, life, ["Life fits", "Fits of failure modes"], False),
         (
@@ -87,6 +88,8 @@ def _fits_and_posteriors(rj: Any, fans: Any, repairs: Any, cars: Any) -> list[Sp
     found.append(Specimen(pooled.groups, "result|fleet", [*every, "Questions with a formula", "Known groups"]))
     one = ["Every result", "A fit or a posterior", *formula, "One known group"]
     found.append(Specimen(pooled.groups["a"], "result|group", one))
+    average = rj.average(rj.fit(rj.Weibull, fans))
+    found.append(Specimen(average, "result|average", ["Every result", *life, "An average"]))
     return [*found, Specimen(fleet.forecast(1, method="plug-in"), "forecast", ["Other results"])]
 
 

@@ -230,6 +230,9 @@ def agrees_across_results(name, kind, tmp_path):
 def assert_within(estimates, bounded):
     """Estimates from ample data lie within each other's bounds, which for a count are whole numbers."""
     slack = 1e-6 * np.abs(np.nan_to_num(bounded[:, 0], posinf=0)) + (bounded[:, 1:] == bounded[:, 1:].round()).all(1)
+    slack += (
+        0.1 * np.nan_to_num(bounded[:, 0], posinf=0) * (bounded[:, 1] == bounded[:, 2])
+    )  # a plug-in answer has no width
     assert ((bounded[:, 1] - slack <= estimates) & (estimates <= bounded[:, 2] + slack)).all(), (estimates, bounded)
 
 

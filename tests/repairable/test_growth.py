@@ -129,6 +129,7 @@ def test_a_fleet_a_saved_fit_and_the_command_line(fit, tmp_path, capsys):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("default:The group .b. has no projection")
 def test_groups_on_the_command_line_keep_their_report_and_their_bad_rows(tmp_path, capsys):
     bad = TEST.assign(build="b", hours=TEST.hours.replace(21, -21))
     pd.concat([TEST.assign(build="a"), bad]).to_csv(file := tmp_path / "test.csv", index=False)

@@ -121,6 +121,7 @@ def test_no_maximum_is_explained(data, reason):
         rj.fit(MODEL, data())
 
 
+@pytest.mark.filterwarnings("ignore:The data cannot vouch")
 def test_a_fixed_shape():
     fit = one_system(np.array([10.0]), fixed={"shape": 1.0})
     assert fit.params["scale"] == pytest.approx(10) and fit.forecast(20)["estimate"].item() == pytest.approx(2)
@@ -156,6 +157,7 @@ def test_exact_mtbf_at_a_failure_against_quadrature():
         fit.mtbf(100, method="exact")
 
 
+@pytest.mark.filterwarnings("ignore:The data cannot vouch")
 def test_profile_bounds_against_scipy(seats):
     frame, scale, shape = seats.data.to_frame(), *seats.params.values()
     mean = (500 / scale) ** shape

@@ -65,6 +65,7 @@ def test_the_papers_example_matches_quadrature():
     assert post.priors["b"] == "LogNormal(loc=-0.7985, scale=0.2)"
 
 
+@pytest.mark.filterwarnings("ignore:The data cannot vouch")
 def test_life_questions_match_quadrature(post):
     grid = Quadrature(TIME, FAILED, COUNT)
     grid.check(grid.shape, post.summary().loc["shape"])
@@ -88,6 +89,7 @@ def test_the_data_can_overrule_a_guess(fit, value, factor, conflict):
     assert bool(rj.compare(post).conflicts) == conflict == ("Conflict" in repr(post))
 
 
+@pytest.mark.filterwarnings("ignore:The data cannot vouch")
 def test_no_failures():
     time, failed, count = np.array([[500.0, 1000], [0, 0], [4, 6]])
     with warnings.catch_warnings():
@@ -118,6 +120,8 @@ def test_a_seed_gives_the_same_draws_with_or_without_a_fit(post):
     assert np.array_equal(rj.posterior(rj.Weibull, DATA, priors=guess()).samples["shape"], post.samples["shape"])
 
 
+@pytest.mark.filterwarnings("ignore:The model misses the data")
+@pytest.mark.filterwarnings("ignore:The data cannot vouch")
 def test_p_estimated_at_one():
     """With every unit failed, p is Beta(n + 1, 1) whatever the lives are."""
     fit = rj.fit(rj.Trunsored(rj.Exponential), rj.LifeData(TIME, count=COUNT))
@@ -189,6 +193,7 @@ def test_the_age_of_overhaul_follows_the_draws():
     assert cost == pytest.approx((8 + 2 * (age[0] / scale[[0, 2, 1]]) ** 2) / age[0], rel=1e-2)
 
 
+@pytest.mark.filterwarnings("ignore:The data cannot vouch")
 def test_a_power_law_leaves_out_whole_systems():
     """With the shape at 1 the repairs are Poisson, and an inverse gamma prior is conjugate."""
     data = rj.RecurrentData(list("aaabbc"), [1, 5, 9, 4, 8, 10], [1, 1, 0, 1, 0, 0], [2, 1, 1, 1, 1, 3])

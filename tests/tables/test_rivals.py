@@ -116,8 +116,8 @@ def test_a_status_marks_readings_that_are_only_bounds():
     frame = pd.read_csv(table("destructive_as_lives")).assign(Status="Exact")
     assert rj.read(frame).describe() == rj.read(frame, kind="degradation", failed="Status").describe()
     frame.loc[0, "Status"] = "Right"
-    with pytest.warns(rj.ReliabilityWarning, match="1 reading is only a bound"):
-        data = rj.read(frame, kind="degradation")
+    data = rj.read(frame, kind="degradation")
+    assert data.censored.tolist() == [1] + [0] * 11 and "to lie above 1 censored reading" in repr(data)
     assert (data["Status"] == "Right").sum() == 1 and data.value.tolist() == frame["Peel"].tolist()
 
 
@@ -154,3 +154,9 @@ def test_an_end_makes_one_history_but_a_retired_unit_does_not():
 def test_numbered_failures_may_be_lives_or_one_history(header):
     reached = {data.describe().partition(";")[0] for data in outcomes(f"{header}\n1,30\n2,55\n3,170", {})}
     assert reached == {"3 units: 3 failed, 0 still running", "1 system: 3 repairs"}
+
+
+@pytest.mark.parametrize("count", [[1] * 5, [1, 1, 1, 1, 46]])
+def test_one_part_cut_from_a_fleet_is_no_system(count):
+    frame = pd.DataFrame({"part": "a", "hours": [120, 190, 240, 280, 300], "failed": [1] * 4 + [0], "count": count})
+    assert rj.fit(rj.Weibull, frame).data.units() == rj.read(frame).units() == sum(count)

@@ -12,6 +12,7 @@ data. How phi is found depends on what chance could have changed:
 import jax
 import jax.numpy as jnp
 import numpy as np
+from scipy.special import gammaincinv, ndtr
 
 from reliajax.arrays import Array
 from reliajax.inference.likelihood.problem import Inputs, Problem, joined
@@ -30,6 +31,22 @@ def can_adjust(problem: Problem) -> bool:
         site.has_scores and (issubclass(site.distribution, CountedRows) or (not site.discrete and site.size > 1))
         for site in problem.observations
     )
+
+
+def cautious_roots(tops: Maxima, which: Array, roots: Array) -> Array:
+    """For each of these sets that has no more failures than parameters, a wider cut for the plain root; else NaN.
+
+    So few say too little of how the data might have varied, and r* can then be absurd. The cut is the far one of the
+    exact law of a Weibull shape's root, where few of many units fail, and it serves for both sides.
+    """
+    if tops.sparseness is None:
+        return np.full(len(roots), np.nan)
+    (failures, is_stopped), size = (np.ravel(each)[which] for each in tops.sparseness), len(tops.z)
+    freedom = np.maximum(failures - (size - 1) * is_stopped, 1)
+    cuts, sparse = np.full(len(roots), np.nan), np.flatnonzero((failures > 0) & (failures <= size))
+    ratio = gammaincinv(freedom[sparse], ndtr(-np.abs(roots[sparse]))) / failures[sparse]
+    cuts[sparse] = np.sign(roots[sparse]) * np.sqrt(2 * failures[sparse] * (ratio - 1 - np.log(ratio)))
+    return cuts
 
 
 def _terms(site: Message, keep: Array) -> tuple[Array, Array]:

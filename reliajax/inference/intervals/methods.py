@@ -7,13 +7,14 @@ from scipy.special import ndtri
 
 from reliajax.cautions import Caution, warn
 from . import bootstrap
-from .adjustment import can_adjust
+from .adjustment import can_adjust, cautious_roots
 from .profile import profile_bounds
 from .ranges import edges_reached
 from .request import Answer, Request, Tally
 from .ridge import standard_errors
 from .targets import Target
 
+SPARSE = ". With no more failures than parameters, the plain root has a wider, cautious cut instead"
 _NO_SLOPE = Caution(
     "no slope",
     "The function has no usable slope at the estimate, so its bounds are the ends of its range. If it is "
@@ -43,8 +44,15 @@ def answer(
             adjusted = request.method == "r*" and can_adjust(maximum.problem)
             request = request._replace(method="r*" if adjusted else "profile")
             element, roots = np.tile(np.arange(elements), len(tails)), np.repeat(ndtri(tails), elements)
-            psi, z = profile_bounds(maximum, target, element, roots, adjusted=adjusted)
-            detail = "likelihood ratio, with the other parameters refitted" + " and the root corrected" * adjusted
+            cuts = cautious_roots(maximum.columns, target.owner[element], roots) if adjusted else roots * np.nan
+            is_plain = np.isnan(cuts)
+            psi, z = profile_bounds(
+                maximum, target, element, np.where(is_plain, roots, cuts), adjusted=adjusted & is_plain
+            )
+            detail = (
+                f"likelihood ratio, with the other parameters refitted{' and the root corrected' if adjusted else ''}"
+            )
+            detail += "" if is_plain.all() else SPARSE
         else:
             if request.method == "bootstrap":
                 psi, tally = bootstrap.percentile_bounds(target, draw(maximum.z), tails)

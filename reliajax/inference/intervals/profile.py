@@ -47,13 +47,14 @@ class Bounds(NamedTuple):
 class _Walk:
     """The state of a batch of searches. Distances are psi times the direction, so each walk goes up.
 
-    If it is `adjusted`, the goal is for r*, so that the goal of the plain root moves a little with each step.
+    Where it is `adjusted`, the goal is for r*, so that the goal of the plain root moves a little with each step.
     """
 
     def __init__(
-        self, tops: Maxima, target: Target, element: Array, root: Array, held: Array, adjusted: bool = False
+        self, tops: Maxima, target: Target, element: Array, root: Array, held: Array, adjusted: Array = False
     ) -> None:
-        self.tops, self.target, self.element, self.held, self.adjusted = tops, target, element, held, adjusted
+        self.tops, self.target, self.element, self.held = tops, target, element, held
+        self.adjusted = np.broadcast_to(adjusted, len(root))
         self.which = which = target.owner[element]
         self.sign, self.asked, self.goal = np.where(root < 0, -1.0, 1.0), np.abs(root), np.abs(root)
         self.wall, box = np.where(root < 0, -target.floor, target.ceiling), tops.problem.box
@@ -141,8 +142,7 @@ class _Walk:
     def absorb(self, walks: Array, at: Array, points: Ridge, leapt: Array) -> None:
         """Take in a point of the profile for each of these walks, and choose the next."""
         root = np.sqrt(2 * np.maximum(self.tops.loglik[self.which[walks]] - points.loglik, 0.0))
-        if self.adjusted:
-            self._aim(walks, points, root)
+        self._aim(walks, points, root)
         usable = (root < self.goal[walks]) | points.settled
         for walk, where, height in zip(walks[~usable], at[~usable], points.loglik[~usable], strict=True):
             self._retreat(walk, where, unreachable=height == -np.inf)
@@ -157,7 +157,8 @@ class _Walk:
         self.anchor[back], self.anchor_z[:, back] = self.inner[back], self.z[:, back]
         self.tangent[:, on], self.tangent[:, back] = points.tangent[:, trusted], 0
 
-        arrived = (np.abs(root - goal) < (_ADJUSTED_PRECISION if self.adjusted else _PRECISION)) & np.isfinite(newton)
+        arrived = np.abs(root - goal) < np.where(self.adjusted[walks], _ADJUSTED_PRECISION, _PRECISION)
+        arrived &= np.isfinite(newton)
         levelled = (np.abs(root - self.inner_root[walks]) < 1e-8) & (root > 1e-3)
         self.z[:, walks[inside | arrived]] = points.z[:, inside | arrived]
         self.inner_root[walks[inside & ~arrived]] = root[inside & ~arrived]
@@ -176,7 +177,8 @@ class _Walk:
 
     def _aim(self, walks: Array, points: Ridge, root: Array) -> None:
         """Take r* - r from these points. A point far from the goal says little of what it will be there."""
-        near = points.settled & (np.abs(root - self.goal[walks]) < 2) & (self.aims[walks] < _MOST_AIMS)
+        near = self.adjusted[walks] & points.settled & (np.abs(root - self.goal[walks]) < 2)
+        near &= self.aims[walks] < _MOST_AIMS
         if not len(walks := walks[near]):
             return
         shift = adjustment(self.tops, self.which[walks], points.take(near), root[near])
@@ -258,7 +260,7 @@ class _Walk:
                 axes = np.eye(len(top))[:, :, None] * self.yardstick[:, now]
                 starts += [top + step * axis for axis in axes for step in _ASIDE]
         ridge = highest(self.tops, self.target, at * self.sign[now], self.element[now], np.hstack(starts))
-        slack = 5 * _ADJUSTED_PRECISION if self.adjusted else 1e-5
+        slack = np.where(self.adjusted[now], 5 * _ADJUSTED_PRECISION, 1e-5)
         missed = np.flatnonzero(ridge.loglik > self.tops.loglik[self.which[now]] - self.goal[now] ** 2 / 2 + slack)
         # Where both the bound and the wall were missed, the wall counts.
         missed = missed[::-1][np.unique(now[missed][::-1], return_index=True)[1]]
@@ -275,7 +277,7 @@ def profile_bounds(
     element: Array,
     root: Array,
     *,
-    adjusted: bool = False,
+    adjusted: Array = False,
     checked: bool = True,
 ) -> Bounds:
     """Where each element's signed root, or `adjusted` its r*, reaches `root`: above the estimate if it is positive.

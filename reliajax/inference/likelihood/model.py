@@ -31,6 +31,11 @@ class Model:
     has_durables: ClassVar[bool] = False
     # Whether what gets compiled depends on each data set, so that a fleet's groups cannot be fitted in batches.
     fits_apart = False
+    # Once it is bound: whether its first formula gives a row one value for all its life, so that terms can be tested.
+    has_steady_terms = False
+    formula_acts_on = "the life"
+    # For a model that has no family to change, what to try if it misses the data.
+    richer = ""
     # With random effects: whether every group has as many rows, and whether it gives a new group's life itself.
     has_full_groups = False
     averages_new_groups = False

@@ -10,6 +10,7 @@ from reliajax.arrays import Array
 from reliajax.inference.likelihood.coordinates import Box
 from reliajax.inference.likelihood.problem import Problem
 from reliajax.inference.likelihood.surface import derivatives_at, unpack
+from reliajax.tables.rows import Rows
 from .newton import Direction, direction
 
 
@@ -30,6 +31,11 @@ class Maxima:
     def apply(self, function: Callable[..., Array], rows: Array, which: Array) -> Array:
         """`function(problem, inputs, row)` for each row and the set that `which` gives it, as columns."""
         raise NotImplementedError
+
+    @functools.cached_property
+    def sparseness(self) -> tuple[Array, Array] | None:
+        """By set, as `Rows.sparseness` gives it."""
+        return self.example.sparseness() if isinstance(self.example, Rows) and len(self.members) == 1 else None
 
     def is_mirror(self, z: Array, which: int) -> bool:
         """Whether z belongs to that set's maximum with a mixture's components swapped."""

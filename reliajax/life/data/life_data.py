@@ -118,6 +118,11 @@ class LifeData(Rows):
         totals = super().row_totals()
         return totals | {"units": self.count * ~self.continued} if "continued" in self.fields else totals
 
+    def sparseness(self) -> tuple[Array, Array]:
+        events, ages = self.count * self.failed, np.where(self.count > 0, self.time, 0.0)
+        is_timed = np.where(events > 0, self.upper == self.time, True).all(axis=-1)
+        return events.sum(axis=-1), is_timed & (np.where(events > 0, ages, 0.0).max(axis=-1) == ages.max(axis=-1))
+
     def one_row(self) -> Self:
         row = super().one_row()
         return self.from_fields({name: row.fields[name] for name in ("time", "failed")}, row.columns)

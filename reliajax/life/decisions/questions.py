@@ -4,11 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reliajax.arrays import Array
 from reliajax.inference.intervals.request import Request
-from reliajax.life.likelihood.conditions import conditions_of
+from reliajax.life.likelihood.conditions import Conditions, conditions_of
 from reliajax.life.likelihood.quantities import ages, percents
+from reliajax.results.checks.checked import Checked
+from reliajax.results.checks.reach import Place
 from reliajax.results.draws import DRAW_METHODS
-from reliajax.results.result import Result, question
+from reliajax.results.result import question
 from .remaining import LifeLeft, MeanLeft
 from .replacement import replacement_of
 
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
     from .frames import Replacement, Spares
 
 
-class DecisionQuestions(Result):
+class DecisionQuestions(Checked):
     """For any model that has a distribution of life. With a formula they take the conditions as `at=`."""
 
     age_name = "time"
@@ -35,7 +38,7 @@ class DecisionQuestions(Result):
         age, asked = ages(age), conditions_of(self.problem.model, at)
         if percent is None:
             answers = [self.bounds(MeanLeft(defective_only), age, request, row) for row in asked.rows]
-            return asked.table(self, answers, age, "age")
+            return self._left(asked.table(self, answers, age, "age"), age, asked)
         percent = percents(percent)
         if len({len(age), len(percent)} - {1}) > 1:
             raise ValueError(
@@ -43,7 +46,12 @@ class DecisionQuestions(Result):
             )
         pairs = np.stack(np.broadcast_arrays(age, np.log(-np.log1p(-percent / 100))), axis=1)
         answers = [self.bounds(LifeLeft(defective_only), pairs, request, row) for row in asked.rows]
-        return asked.table(self, answers, *((percent, "percent failed") if len(percent) > len(age) else (age, "age")))
+        index = (percent, "percent failed") if len(percent) > len(age) else (age, "age")
+        return self._left(asked.table(self, answers, *index), age, asked)
+
+    def _left(self, frame: "DataFrame", age: Array, asked: Conditions) -> "DataFrame":
+        reached, least = (np.resize(age, len(frame)) + frame[name].to_numpy() for name in ("estimate", "lower"))
+        return self.vetted(frame, Place(reached, np.nan, asked.rows, asked.columns, least))
 
     @question()
     def replacement(
@@ -58,7 +66,10 @@ class DecisionQuestions(Result):
             A frame with the rows "age" and "cost rate", which also has `.saving`, `.verdict` and `.plot()`. If
             replacing does not pay, the age is infinite and the cost is that of running to failure.
         """
-        return replacement_of(self, conditions_of(self.problem.model, at), planned_cost, failure_cost, request)
+        asked = conditions_of(self.problem.model, at)
+        frame = replacement_of(self, asked, planned_cost, failure_cost, request)
+        age, least = frame[["estimate", "lower"]].to_numpy()[::2].T
+        return self.vetted(frame, Place(age, np.nan, asked.rows, asked.columns, least))
 
     @question(DRAW_METHODS)
     def spares(self, request: Request, horizon: Any, *, units: Any = 1, age: Any = 0.0, at: Any = None) -> "Spares":
@@ -77,4 +88,9 @@ class DecisionQuestions(Result):
         """
         from .spares import spares_of
 
-        return spares_of(self, conditions_of(self.problem.model, at), horizon, units, age, request)
+        asked = conditions_of(self.problem.model, at)
+        frame = spares_of(self, asked, horizon, units, age, request)
+        # A position that is renewed several times holds no unit for all the horizon.
+        each = np.maximum(frame["estimate"].to_numpy() / np.broadcast_to(units, np.shape(ages(age))).sum(), 1.0)
+        reached = np.median(ages(age)) + np.resize(ages(horizon), len(frame)) / each
+        return self.vetted(frame, Place(reached, np.nan, asked.rows, asked.columns))

@@ -1,7 +1,7 @@
 """Spares for a horizon: the law of the number of replacements, averaged over the doubt about the parameters."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _FIGURES = 5  # estimate, lower, upper, stock and sd
 _AT_ONCE = 2**19  # cells
 _BLURRED = 0.06
-_MOST_EACH = 10_000
+_MOST_EACH, _SHARED_DRAWS = 10_000, 512
 _FEW_GROUPS = 8  # which get all the effort that one fit does
 
 
@@ -102,10 +102,7 @@ def _counts(lives: Lives, z: Array, positions: Positions, horizon: float, effort
     return Counts.joined(parts)
 
 
-def _figures(
-    row: Any, positions: Positions, horizons: Array, request: Request, is_quick: bool, of: Plausible
-) -> tuple[Array, Draws]:
-    """By figure and horizon; and how the draws were made."""
+def _lives(row: Any, request: Request, of: Plausible) -> tuple[Lives, Draws]:
     problem: Any = of.problem
     draws = of.draws
     if problem.is_of_new_group(draws.z[0]):
@@ -113,17 +110,35 @@ def _figures(
         detail = f"{draws.detail}, for units that all come from one new group"
         draws = Draws(np.hstack([draws.z, scores]), None, draws.method, detail)
     inputs = Inputs(Reliability().rows(problem, of.inputs.data) if row is None else row, of.inputs.fixed)
-    z, figures = draws.z, np.zeros((len(horizons), _FIGURES))
-    lives = Lives(problem, inputs, z[0], np.ones(1))
+    return Lives(problem, inputs, draws.z[0], np.ones(1)), draws
+
+
+def _figures(
+    row: Any, positions: Positions, horizons: Array, request: Request, is_quick: bool, *sources: Plausible,
+    shares: Sequence[float] = (1.0,),
+) -> tuple[Array, Draws]:  # fmt: skip
+    """By figure and horizon; and how the draws were made. Several sources each have their share of the law."""
+    figures, members = np.zeros((len(horizons), _FIGURES)), [_lives(row, request, of) for of in sources]
     known, doubted = (_KNOWN_IN_FLEET, _DOUBTED_IN_FLEET) if is_quick else (_KNOWN, _DOUBTED)
-    _check_horizon(lives, np.median(z, axis=0) if draws.best is None else draws.best, horizons.max())
+    for lives, draws in members:
+        _check_horizon(lives, np.median(draws.z, axis=0) if draws.best is None else draws.best, horizons.max())
     for at in np.flatnonzero(horizons):
-        best = counts = _counts(lives, z, positions, horizons[at], known if len(z) == 1 else doubted)
-        if draws.best is not None and len(z) > 1:
-            best = _counts(lives, draws.best[None], positions, horizons[at], known)
+        parts, means = [], []
+        for share, (lives, (z, best, *_)) in zip(shares, members, strict=True):
+            if len(members) > 1:
+                size = max(round(share * _SHARED_DRAWS), 1)
+                z = z[np.arange(size) * len(z) // size]
+            parts.append(own := _counts(lives, z, positions, horizons[at], doubted if len(z) > 1 else known))
+            at_best = (
+                own
+                if best is None or len(z) == len(members) == 1
+                else _counts(lives, best[None], positions, horizons[at], known)
+            )
+            means.append(at_best.mean.mean())
+        counts = Counts.joined(parts)
         lower, upper = request.ends(np.array([counts.quantile(tail) for tail in request.tails]), 0.0)
-        figures[at] = best.mean.mean(), lower, upper, counts.quantile(request.level), counts.sd
-    return figures.T, draws._replace(z=None)
+        figures[at] = np.dot(shares, means), lower, upper, counts.quantile(request.level), counts.sd
+    return figures.T, members[0][1]._replace(z=None)
 
 
 def _check_horizon(lives: Lives, z: Array, horizon: float) -> None:
@@ -158,9 +173,11 @@ def spares_of(result: Result, asked: Conditions, horizon: Any, units: Any, age: 
         Reliability().suited(result.problem, result.inputs_for(Reliability(), row))
         is_quick = isinstance(result, Fleet) and len(result) > _FEW_GROUPS
         work = functools.partial(_figures, row, positions, horizons, request, is_quick)
-        figures, how = (
-            _of_groups(result, request, work) if isinstance(result, Fleet) else work(result.plausible(request))
-        )
+        if isinstance(result, Fleet):
+            figures, how = _of_groups(result, request, work)
+        else:
+            shares, members = zip(*result.blend(), strict=True)
+            figures, how = work(*(each.plausible(request) for each in members), shares=shares)
         said = request._replace(method="prediction"), f"the renewal process, with {how.detail}"
         answers.append(Answer.of(figures[:3], *said))
         others.append(Answer.of(figures[[3, 4, 4]], *said))

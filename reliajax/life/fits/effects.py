@@ -22,7 +22,7 @@ def effects(fit: Any, predictor: Predictor, level: float, method: str) -> list[s
         if not column.is_intercept and name not in fit.fixed
     }
     clearest = sorted(slopes, key=lambda name: -abs(fit.params[name]) / fit.se[name])[:_MOST_EFFECTS]
-    what = {"": "the life", "p_": "the odds of being defective"}.get(predictor.prefix)
+    what = {"": fit.problem.model.formula_acts_on, "p_": "the odds of being defective"}.get(predictor.prefix)
     what = what or f"the {fit.stated_model.shape_name}"
     sentences = []
     for name in (name for name in slopes if name in clearest):
@@ -41,7 +41,7 @@ def effects(fit: Any, predictor: Predictor, level: float, method: str) -> list[s
             text = f"The coefficient of {name} is {plain}"
         elif levels:
             text = f"{factor.columns[0]} = {levels[which]}, against {levels[0]}, multiplies {what} by {ratio}"
-        elif predictor.prefix != "shape_" and re.fullmatch(r"arrhenius\([^()]*\)", name):
+        elif what != "the hazard" and predictor.prefix != "shape_" and re.fullmatch(r"arrhenius\([^()]*\)", name):
             text = f"The activation energy is {with_bounds(values, level, ' eV')}"
         elif factor.name.removeprefix("np.").replace("`", "") == f"log({factor.columns[0]})":
             text = f"Doubling {factor.columns[0]} multiplies {what} by {doubled}"

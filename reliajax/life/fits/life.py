@@ -90,7 +90,7 @@ class LifeFit(LifeQuestions, Fit):
             "Chen's fit, and so its rank, depends on the unit of time." if family_of(self.stated_model) is Chen else ""
         )
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    def conclusions(self, level: float, method: str) -> list[str]:
         return verdict.of_life(self, level, method)
 
     def key_figures(self, level: float, method: str, at: Any) -> list[tuple[Any, list[str]]]:

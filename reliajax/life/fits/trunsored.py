@@ -204,7 +204,7 @@ class TrunsoredFit(LifeFit):
     def ranking_note(self) -> str:
         return "p is estimated at 1: no durable units." if self.params["p"] == 1 else ""
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    def conclusions(self, level: float, method: str) -> list[str]:
         return (verdict.of_life if "p" in self.fixed else verdict.of_defectives)(self, level, method)
 
     def record(self, level: float, method: str) -> dict[str, Any]:

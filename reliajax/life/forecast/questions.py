@@ -3,24 +3,28 @@
 import functools
 import math
 import numbers
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.cautions import Caution, counted, warn
+from reliajax.cautions import Caution, counted, gathering, is_asked, warn
 from reliajax.errors import DataError, FitError
 from reliajax.inference.intervals.request import Answer, Request
+from reliajax.life.checks.lately import last_periods
+from reliajax.life.checks.places import CheckedLives
 from reliajax.life.data import calendar as calendar
 from reliajax.life.data.life_data import LifeData
 from reliajax.refusals import Refusal
+from reliajax.results.checks.reach import Place
 from reliajax.results.display import with_unit
-from reliajax.results.draws import DRAW_METHODS, Draws, Plausible
+from reliajax.results.draws import DRAW_METHODS, Draws, Plausible, by_shares
 from reliajax.results.fleet.fleet import Fleet
+from reliajax.results.fleet.in_turn import in_turn
 from reliajax.results.fleet.separate import BatchedFleet
 from reliajax.results.pooling.groups import Known
-from reliajax.results.prediction import Futures
-from reliajax.results.result import Result, question
+from reliajax.results.prediction import Futures, prediction_bounds
+from reliajax.results.result import Check, OfOneDataSet, Result, question
 from .counts import AtRisk, Foresight, Lives, Outlook, chances, hazards
 from .fleet import expected_failures
 from .timed import timed_log_weights
@@ -32,6 +36,7 @@ if TYPE_CHECKING:
 
 _MOST_PERIODS = 2000
 _CELLS = 4_000_000
+_MOST_IN_TURN = 50  # groups whose last periods are checked, as each needs a fit of its own
 
 
 class Ahead(NamedTuple):
@@ -47,9 +52,9 @@ class Ahead(NamedTuple):
         return cls(float(period) * np.arange(periods + 1.0), _shipments(future, periods), _warranty(data, warranty))
 
 
-class ForecastQuestions(Result):
+class ForecastQuestions(CheckedLives):
     weigh = timed_log_weights
-    unlisted = "outlook at_risk failures_ahead"
+    unlisted = "outlook at_risk failures_ahead held_out lately"
 
     def outlook(self, lives: Lives, units: AtRisk, ahead: Ahead) -> Foresight:
         return Outlook(lives, units, *ahead)
@@ -100,7 +105,39 @@ class ForecastQuestions(Result):
                 raise DataError("No unit in these data is still running. Give the units to be shipped as future=.")
             _warn_if_none_at_risk(units, ahead.steps[-1])
         _warn_of_unseen_ages(self.data, ahead.warranty)
-        return self.failures_ahead(ahead, cost, request)
+        frame = self.failures_ahead(ahead, cost, request)
+        if (found := self.examination) is None:
+            return frame
+        total = frame["cumulative"].to_numpy()[periods - 1 :: periods]
+        reached = np.minimum(found.running_age + ahead.steps[-1], ahead.warranty) + 0 * total
+        # Units yet to be shipped add failures with no step beyond the data.
+        is_long = (ahead.steps[-1] > found.last_age / 2) & (not ahead.shipments.any())
+        growth = np.where(is_long, 1 + total / np.maximum(found.failures, 1), np.nan)
+        return self.vetted(frame, Place(reached, growth=growth), self._recent_doubts())
+
+    @functools.cached_property
+    def lately(self) -> tuple[Check, Caution | None] | None:
+        return last_periods(self) if isinstance(self, OfOneDataSet) and self.examination else None
+
+    def further_checks(self) -> list[Check]:
+        return [self.lately[0]] if self.lately else []
+
+    def _recent_doubts(self) -> tuple[Caution, ...]:
+        if not is_asked():
+            return ()
+        if isinstance(self, BatchedFleet) and calendar.LOT_AGE in self.data.columns and len(self) <= _MOST_IN_TURN:
+            with gathering() as raised:
+                in_turn(self.group_index, lambda at: warn(*cast(Self, self.own(at))._recent_doubts()))
+            return tuple(each for each in raised if each.kind == "lately")
+        return (self.lately[1],) if self.lately and self.lately[1] else ()
+
+    def held_out(self, later: LifeData, spell: float, level: float | None) -> Array:
+        """Of a fit to data that were cut so long ago: the failures expected since and, at a level, their bounds."""
+        ahead, request = Ahead.of(later, 1, spell), Request(level or 0.95, method="auto" if level else "plug-in")
+        outlook = self.outlook(lives_of(self), _watched(later, self.data, ahead), ahead)
+        if level is None:
+            return outlook.expected(self.centre)
+        return _futures(outlook, self.parameter_draws(request), request).figures[:, 0]
 
     @question(DRAW_METHODS, apart=True)
     def backtest(self, request: Request, periods: int, *, period: float = 1.0, age: Any = None) -> "PeriodForecast":
@@ -138,9 +175,7 @@ class ForecastQuestions(Result):
             refit = self.refit_to(cut)
         except FitError as error:
             raise FitError(f"Without the last {periods} periods there is no fit, so hold out fewer. {error}") from None
-        # A survivor that was withdrawn could not have been seen to fail after that.
-        end = np.minimum(np.where(data.running, data.time, np.inf), ahead.warranty)
-        groups = _running(cut, end)
+        groups = _watched(data, cut, ahead)
         _warn_if_none_at_risk(groups, periods * period)
         actual = calendar.failures_by_period(data, now, period, periods)
         _warn_of_unseen_ages(cut, ahead.warranty)
@@ -159,24 +194,25 @@ class ForecastQuestions(Result):
         import pandas as pd
 
         _check_positive("horizon", horizon, "how much longer the units are to run", infinite=True)
-        lives, data = lives_of(self), self.data
+        data = self.data
         groups = self.at_risk(_warranty(data, warranty))
         if not len(groups.row):
             raise DataError("No unit in these data is still running. For a new unit, use reliability().")
         _warn_if_none_at_risk(groups, horizon)
-        draws = self.parameter_draws(request)
-        keys = np.c_[lives.label[groups.row], groups.edges(np.array([0.0, horizon]))]
-        keys, first, back = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        shares, members = zip(*self.blend(), strict=True)
+        sources = [(lives_of(each), each.parameter_draws(request)) for each in members]
+        (lives, draws), ends = sources[0], groups.edges(np.array([0.0, horizon]))
+        keys, first, back = np.unique(
+            np.c_[lives.label[groups.row], ends], axis=0, return_index=True, return_inverse=True
+        )
 
-        def chance(z: Array, index: Array) -> Array:
+        def chance(lives: Lives, z: Array, index: Array) -> Array:
             return chances(hazards(lives.log_sf(z, groups.row[first[index]], keys[index, 1:])))[..., 1]
 
-        estimate, bounds = (
-            chance(lives.centre[None], np.arange(len(keys)))[0],
-            np.empty((len(request.tails), len(keys))),
-        )
-        for index in np.array_split(np.arange(len(keys)), -(-3 * len(keys) * len(draws.z) // _CELLS)):
-            drawn = chance(draws.z, index)
+        every, bounds = np.arange(len(keys)), np.empty((len(request.tails), len(keys)))
+        estimate = np.array(shares) @ [chance(own, own.centre[None], every)[0] for own, _ in sources]
+        for index in np.array_split(every, -(-3 * len(keys) * len(draws.z) * len(sources) // _CELLS)):
+            drawn = by_shares(shares, [chance(own, each.z, index) for own, each in sources])
             bounds[:, index] = np.quantile(drawn, request.tails, axis=0)
             if draws.best is None:
                 estimate[index] = drawn.mean(axis=0)
@@ -195,7 +231,7 @@ class ForecastQuestions(Result):
         frame.attrs.update(
             method=draws.method, level=request.level, description=f"{title}: percentiles, from {draws.detail}"
         )
-        return frame
+        return self.vetted(frame, Place([min(np.median(groups.age) + horizon, groups.end.max())]))
 
 
 def lives_of(result: Result | Plausible) -> Lives:
@@ -244,6 +280,11 @@ def _running(data: Any, end: Any) -> AtRisk:
     return AtRisk(np.arange(len(data)), data.count, data.time, age, np.broadcast_to(end, len(data))).take(running)
 
 
+def _watched(data: LifeData, cut: LifeData, ahead: Ahead) -> AtRisk:
+    """Those running at a cut. A survivor that was withdrawn since could not have been seen to fail after that."""
+    return _running(cut, np.minimum(np.where(data.running, data.time, np.inf), ahead.warranty))
+
+
 def _warn_if_none_at_risk(groups: AtRisk, horizon: float) -> None:
     """A warranty in months beside ages in days, say, gives zeros that look like good news."""
     edges = groups.edges(np.array([0.0, horizon]))
@@ -285,8 +326,14 @@ def _forecast(
 ) -> "PeriodForecast":
     from .frame import Context, by_period, period_columns
 
-    data, lives, draws, period = fit.data, lives_of(fit), fit.parameter_draws(request), float(ahead.steps[1])
-    figures = _futures(fit.outlook(lives, units, ahead), draws, request).figures
+    data, period, (shares, members), futures = fit.data, float(ahead.steps[1]), zip(*fit.blend(), strict=True), []
+    for each in members:
+        lives, draws = lives_of(each), each.parameter_draws(request)
+        futures.append(_futures(each.outlook(lives, units, ahead), draws, request))
+    estimate, drawn = np.array(shares) @ [each.figures[0] for each in futures], [each.drawn for each in futures]
+    figures = (
+        np.array([estimate, *prediction_bounds(by_shares(shares, drawn), request)]) if drawn[1:] else futures[0].figures
+    )
     answer = Answer.of(figures, request._replace(method="prediction"), f"futures simulated from {draws.detail}")
     columns = period_columns(figures, cost)
     if actual is not None:
@@ -299,7 +346,7 @@ def _forecast(
     )
     band, held_out = f"{answer.request.title} band", 0 if actual is None else len(actual)
     context = Context(band, past, own.failures(), period, unit, data.last_day, held_out)
-    heading = f"{'Forecast' if actual is None else 'Back-test'} from {fit.problem.model.name}"
+    heading = f"{'Forecast' if actual is None else 'Back-test'} from {fit.name}"
     frame = by_period(columns, answer, draws.method, heading, context)
     said = _at_risk_in_words(units, ahead, lives.varies)
     if first := context.names(np.ones(1)):

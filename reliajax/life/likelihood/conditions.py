@@ -63,6 +63,9 @@ class Conditions:
         return frame
 
 
+NONE = Conditions({}, [None], True)
+
+
 def _asked(names: tuple[str, ...], at: Any, option: str) -> dict[str, Array]:
     example = ", ".join(f"{name!r}: ..." for name in names)
     if at is None:
@@ -100,7 +103,7 @@ def conditions_of(model: Any, at: Any, option: str = "at") -> Conditions:
                 "rj.Life(rj.Weibull, formula='arrhenius(celsius)'). For a model of your own, use fit.estimate."
             )
         if not model.predictors:
-            return Conditions({}, [None], True)
+            return NONE
     columns, is_single = asked_columns(names, at, option) if names else ({}, True)
     size = len(next(iter(columns.values()), [0]))
     plain = LifeData.from_fields({"time": np.ones(size), "failed": np.ones(size, dtype=bool)}, columns)

@@ -82,19 +82,21 @@ class Life(OneFamily):
         return self.family.formula
 
     def read(self, data: Any, options: ReadOptions = DEFAULTS) -> LifeData:
+        return self.read_as(self.name, data, options)
+
+    def read_as(self, name: str, data: Any, options: ReadOptions) -> LifeData:
+        """For a model of this name that takes the same data."""
         # These have a finite, positive density at age 0.
         takes_zero = issubclass(self.family, Exponential | RisingHazard | Gompertz) or self.family.earliest_age < 0
         if not self.formulas:
-            return read_life(data, options, reader=self.name, takes_zero=takes_zero)
+            return read_life(data, options, reader=name, takes_zero=takes_zero)
         if not isinstance(data, LifeData):
             # The table stays at hand, so that a bad covariate's row is named as the file names it.
-            table = open_life_table(
-                data, options.keeping(*dict.fromkeys([*self.covariates, *self.explains])), self.name
-            )
+            table = open_life_table(data, options.keeping(*dict.fromkeys([*self.covariates, *self.explains])), name)
             data = binding.checked(self, life_from_table(table, options), table.faults, fleet=options.fleet)
         elif options.fleet:
             data = binding.checked(self, data, data.faults or Faults(), fleet=True)
-        return read_life(data, options, reader=self.name, takes_zero=takes_zero)
+        return read_life(data, options, reader=name, takes_zero=takes_zero)
 
     def bind(self, data: LifeData) -> tuple[Model, LifeData]:
         if self.formulas:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import unasked
 from reliajax.formulas.covariates import label
 from reliajax.formulas.formula import Factor, parse
 from reliajax.life.data.life_data import LifeData
@@ -95,6 +96,7 @@ def _draw_data(ax: Axes, stress: Array, data: LifeData, factor: Array) -> None:
             ax.plot(*points.T, marker, color=DATA, markerfacecolor=face, markersize=4.5, zorder=3, label=name)
 
 
+@unasked()
 def plot_stress(result: Any, ax: Axes | None, stress: str | None, at: Any, percent: Any, **band: Any) -> Axes:
     """The options are those of `plot_stress`; `band` has its level, method and seed."""
     from scipy.interpolate import PchipInterpolator

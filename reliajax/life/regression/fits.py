@@ -70,7 +70,7 @@ class ShareRegressionFit(ShareQuestions, RegressionFit):
         known = Answer.known(quantity.natural(infinite), request, why)
         return known._replace(lower=quantity.natural(request.ends([infinite])[0]))
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    def conclusions(self, level: float, method: str) -> list[str]:
         return [
             verdict.how_many(self, "The defectives are about", level, method),
             *verdict.of_effects(self, level, method),

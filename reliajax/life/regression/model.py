@@ -82,6 +82,10 @@ class Regression(WithGroups, Extended):
         return [Predictor(terms, prefix, key) for terms, prefix, key in each if terms]
 
     @property
+    def has_steady_terms(self) -> bool:  # type: ignore[override]
+        return bool(self.terms and self.covariates)
+
+    @property
     def replaced(self) -> str | None:
         """The family's parameter whose place the formula takes."""
         return scale_parameter(self.family) if self.terms else None

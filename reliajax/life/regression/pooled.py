@@ -7,15 +7,17 @@ import jax
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.cautions import warn
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.data.design import classes
+from reliajax.life.decisions.remaining import tail_cautions, with_tail_note
 from reliajax.life.fits.life import LifeFit
 from reliajax.life.forecast.counts import AtRisk, Lives, chances, hazards
 from reliajax.life.forecast.questions import Ahead, lives_of, with_running_totals
-from reliajax.life.likelihood.quantities import DefectiveShare, defective_chances, lifetime_of
+from reliajax.life.likelihood.quantities import DefectiveShare, OfWholeLife, defective_chances, lifetime_of
 from reliajax.life.questions import LifeQuestions
 from reliajax.refusals import Refusal
 from reliajax.results.fleet.fleet import Fleet
@@ -117,6 +119,14 @@ class KnownDefectives(LifeQuestions):
 
 class PooledLife(Pooled, KnownDefectives):
     """For life data in groups, each with its own effects."""
+
+    def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Any = None) -> Answer:
+        answer = super().bounds(quantity, arguments, request, at)
+        if not isinstance(quantity, OfWholeLife):
+            return answer
+        inputs = self.inputs_for(quantity, at)
+        warn(*tail_cautions(quantity, self.problem, inputs, self.centre, np.asarray(arguments, dtype=float)))
+        return with_tail_note(answer, quantity, self.problem, inputs)
 
 
 class PooledLifeFit(PooledLife, PooledFit, LifeFit):

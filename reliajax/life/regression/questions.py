@@ -23,9 +23,10 @@ from reliajax.life.likelihood.quantities import DefectiveOdds
 from reliajax.life.questions import LifeQuestions
 from reliajax.plotting import Axes
 from reliajax.refusals import Refusal
+from reliajax.results.checks.checked import Checked
 from reliajax.results.content import Plot
 from reliajax.results.fleet.fleet import Fleet
-from reliajax.results.result import Result, question
+from reliajax.results.result import question
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -44,7 +45,7 @@ class Contrast(Quantity):
         return jnp.sum(inputs.data[LIFE_MATRIX][0] * predictor.vector(problem.params(z, inputs)))
 
 
-class Accelerated(Result):
+class Accelerated(Checked):
     """For any life whose pace may depend on covariates."""
 
     unlisted = "tested_data why_no_factor factor_figures"
@@ -85,18 +86,13 @@ class Accelerated(Result):
         answers = [self.bounds(Contrast(), np.zeros(1), request, row) for row in rows]
         frame = self.tabulate(Answer.joined(answers), asked.index())
         frame.attrs["use"] = usual.labels[0]
-        return frame
+        return self.of_all_ages(frame)
 
 
-class RegressionQuestions(LifeQuestions, Accelerated):
-    """For a life that depends on covariates. Questions about life take the conditions as `at=`."""
+class CovariateQuestions(LifeQuestions):
+    """For a life that may depend on covariates. Questions about life take the conditions as `at=`."""
 
-    unlisted = "steady_data tested_levels stress_plots"
-
-    @property
-    def steady_data(self) -> LifeData:
-        """The same, with the ages that they would have reached had those conditions never changed."""
-        return self.tested_data
+    unlisted = "tested_levels"
 
     def tested_levels(self, most: int) -> list[tuple[str, Any, Array]]:
         """For each tested set of conditions, unless there are more than this: its name, its coding and its rows."""
@@ -105,6 +101,23 @@ class RegressionQuestions(LifeQuestions, Accelerated):
             return []
         tested = conditions_of(model, {name: data[name][[rows[0] for rows in groups]] for name in model.covariates})
         return list(zip(tested.labels, tested.rows, groups, strict=True))
+
+    def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
+        """New data at the same conditions, with the columns that the formulas read."""
+        data = super().simulate(seed=seed, design=design)
+        data.columns = {name: column for name, column in data.columns.items() if name in self.data.columns}
+        return data
+
+
+class RegressionQuestions(CovariateQuestions, Accelerated):
+    """For one in which they stretch time."""
+
+    unlisted = "steady_data stress_plots"
+
+    @property
+    def steady_data(self) -> LifeData:
+        """The same, with the ages that they would have reached had those conditions never changed."""
+        return self.tested_data
 
     @float64
     def plot_stress(
@@ -143,12 +156,6 @@ class RegressionQuestions(LifeQuestions, Accelerated):
             plots.append(Plot(f"Life against {stress}. Beyond the tested range, the lines rest on the formula.", draw))
         return plots
 
-    def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
-        """New data at the same conditions, with the columns that the formulas read."""
-        data = super().simulate(seed=seed, design=design)
-        data.columns = {name: column for name, column in data.columns.items() if name in self.data.columns}
-        return data
-
 
 class ShareQuestions(RegressionQuestions):
     """For a trunsored model in which the defective share p depends on covariates."""
@@ -160,4 +167,4 @@ class ShareQuestions(RegressionQuestions):
         """p at each set of conditions, by default the tested ones."""
         asked = asked_or_tested(self.problem.model, self.bound_data, at)
         answers = [self.bounds(DefectiveOdds(), np.zeros(1), request, row) for row in asked.rows]
-        return self.tabulate(Answer.joined(answers), asked.index() if asked.columns else ["p"])
+        return self.of_all_ages(self.tabulate(Answer.joined(answers), asked.index() if asked.columns else ["p"]))

@@ -106,6 +106,11 @@ class Histories(Rows):
     def row_totals(self) -> dict[str, Array]:
         return {"failures": self.repairs}
 
+    def sparseness(self) -> tuple[Array, Array]:
+        ages = np.where(self.count > 0, self.time, 0.0)
+        is_last = np.where(self.repairs > 0, ages, 0.0).max(axis=-1) == ages.max(axis=-1)
+        return self.repairs.sum(axis=-1), is_last & (not self.grouped)
+
     def sizes(self) -> dict[str, int]:
         return {"systems": int(self.systems.count.sum()), "failures": int(self.failures())}
 

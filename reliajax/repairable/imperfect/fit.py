@@ -135,7 +135,7 @@ class ImperfectRepairFit(ImperfectRepairQuestions, Fit):
         is_power_law = self.params["q"] == 1 and self.stated_model.family is Weibull
         return "q = 1, so this is the power law." if is_power_law else ""
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    def conclusions(self, level: float, method: str) -> list[str]:
         sentences = []
         if "q" not in self.fixed:
             effect = self.repair_effect(level=level, method=method if method in _OF_EDGES else "auto")

@@ -17,6 +17,7 @@ from reliajax.results.draws import DRAW_METHODS
 from reliajax.results.fleet.separate import BatchedFleet
 from reliajax.results.prediction import Futures
 from reliajax.results.result import question
+from .checks import examine_gaps
 from .forecast import futures_of
 from .means import from_new
 from .simulation import GapSimulator
@@ -36,6 +37,7 @@ class ImperfectRepairQuestions(OfRepairs):
     """
 
     draws_from_likelihood = False  # it may have several peaks in q
+    examine = examine_gaps
 
     def make_simulator(self, design: Any) -> Simulator:
         refuse_design(design)
@@ -48,13 +50,13 @@ class ImperfectRepairQuestions(OfRepairs):
     def expected_repairs(self, request: Request, time: Any = None) -> "DataFrame":
         """M(t): the mean number of repairs from new to each age."""
         time = self.ages_asked(time, or_zero=True)
-        return self.tabulate(self._from_new(time, request)[0], time, "time")
+        return self.at_ages(self.tabulate(self._from_new(time, request)[0], time, "time"), time)
 
     @question(DRAW_METHODS, apart=True)
     def intensity(self, request: Request, time: Any = None) -> "DataFrame":
         """m(t): the repairs per unit of time at each age, on average over all the histories that a system may have."""
         time = self.ages_asked(time)
-        return self.tabulate(self._from_new(time, request)[1], time, "time")
+        return self.at_ages(self.tabulate(self._from_new(time, request)[1], time, "time"), time)
 
     @question(DRAW_METHODS, apart=True)
     def mtbf(self, request: Request, time: Any = None, *, cumulative: bool = False) -> "DataFrame":
@@ -62,7 +64,7 @@ class ImperfectRepairQuestions(OfRepairs):
         time = self.ages_asked(time)
         mean, rate = self._from_new(time, request.mirror())
         answer = mean.mapped(lambda mean: time / mean) if cumulative else rate.mapped(np.reciprocal)
-        return self.tabulate(answer, time, "time")
+        return self.at_ages(self.tabulate(answer, time, "time"), time)
 
     @question(DRAW_METHODS)
     def forecast(self, request: Request, horizon: Any, *, by_system: bool = False, ages: Any = None) -> "Forecast":
@@ -77,7 +79,8 @@ class ImperfectRepairQuestions(OfRepairs):
         horizons = positive("horizon", horizon)
         of_all = functools.partial(futures_of, horizons, ages, False, request)
         if isinstance(self, BatchedFleet):
-            return forecast_of_fleet(self, of_all, None, horizons, ages, by_system, request, keeps_horizon=True)
+            each = forecast_of_fleet(self, of_all, None, horizons, ages, by_system, request, keeps_horizon=True)
+            return self.to_come(each, horizons, ages)
         of, said = self.plausible(request), request._replace(method="prediction")
 
         def table(futures: Futures, index: Any) -> "DataFrame":
@@ -90,4 +93,6 @@ class ImperfectRepairQuestions(OfRepairs):
         if by_system:
             names = InService.of(self.data, ages)[0]
             frame = table(futures_of(horizons, ages, True, request, of), forecast_index(horizons, names))
-        return as_forecast(frame, whole, f"Repairs to come, from {self.problem.model.name}")
+        return self.to_come(
+            as_forecast(frame, whole, f"Repairs to come, from {self.problem.model.name}"), horizons, ages
+        )

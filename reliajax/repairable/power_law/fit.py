@@ -105,12 +105,11 @@ class PowerLawFit(GrowthQuestions, ProcessFit):
         """The cumulative MTBF on log-log axes, where a power law is a straight line."""
         return plots.duane(self, ax, level, method)
 
-    def model_checks(self) -> list[tuple[Callable[[], TestResult], str]]:
-        return [
-            (self.goodness_of_fit, "The power law fits badly (p-value {:.2g}): look at the plot before relying on it."),
-            (self.test_common_shape, "The systems differ in shape (p-value {:.2g}): fit each apart."),
-            *super().model_checks(),
-        ]
+    def simulated_tests(self) -> dict[str, tuple[Callable[[], TestResult], str]]:
+        badly = "The power law fits badly (p-value {:.2g}): look at the plot before relying on it."
+        differ = "The systems differ in shape (p-value {:.2g}): fit each apart."
+        own = {"power law": (self.goodness_of_fit, badly), "one shape": (self.test_common_shape, differ)}
+        return own | super().simulated_tests()
 
     def report_plots(self, band: dict[str, Any], at: Any) -> list[Plot]:
         caption = "Duane plot. A rising time between failures is improvement."

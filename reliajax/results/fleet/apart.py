@@ -14,7 +14,7 @@ from reliajax.inference.likelihood.model import Model
 from reliajax.inference.solver.groups import RowRuns
 from reliajax.results.fit import Fit, fit_model
 from reliajax.results.posterior.posterior import Posterior, sample_model
-from reliajax.results.result import Result, question
+from reliajax.results.result import Check, Result, question
 from reliajax.results.saving.document import Content
 from reliajax.tables.rows import Rows
 from .in_turn import in_turn, index_with, one_frame
@@ -103,6 +103,10 @@ class ApartFleet(SeparateFleet):
 
     def of_own_data(self, figure: Callable[[Any], float]) -> Array:
         return np.array([[figure(part)] for part in self._parts])
+
+    def checks_of(self, at: int) -> list[Check]:
+        own = self._results.get(at)
+        return [*super().checks_of(at), *(own.model_checks() if own is not None else ())]
 
     def asks_apart(self, is_apart: bool) -> bool:
         return True

@@ -137,7 +137,8 @@ class FitFleet(BatchedFleet, Screened):
         else:
             request = request._replace(method="r*" if request.method == "auto" else request.method)
             for groups, (part, answer) in self.slabs.each(functools.partial(_bounds, target_of, each, request)):
-                figures[groups], said = part, said or ([answer] if answer else [])
+                # The fullest description has what any slab needed.
+                figures[groups], said = part, sorted(filter(None, [*said, answer]), key=lambda each: -len(each.detail))
         detail = said[0].detail if said else "no group has a maximum"
         unfitted = np.isnan(figures[:, 0]).all(axis=1)
         if bounded := int((unfitted & ~np.isnan(figures[:, 1]).all(axis=1)).sum()):

@@ -1,5 +1,6 @@
 """Many groups' results in one. It answers a subject's questions as a fit does, with a row for each group."""
 
+import functools
 from collections.abc import Callable, Hashable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -13,7 +14,7 @@ from reliajax.plotting import Axes
 from reliajax.refusals import Refusal
 from reliajax.results.answers import frame_of
 from reliajax.results.draws import Plausible
-from reliajax.results.result import Result, question
+from reliajax.results.result import Check, Result, question
 from .in_turn import in_turn, index_with, one_frame
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ class Fleet(Result, is_kind=True):
     # and either `asks_apart` or bounds whose arrays go by group and value.
     table: "DataFrame"
     group_index: "Index"
-    unlisted = "design simulate labels group_index by_group place_of own over_groups"
+    unlisted = "design simulate labels group_index by_group place_of own over_groups checks_of"
 
     @property
     def labels(self) -> list[str]:
@@ -78,6 +79,26 @@ class Fleet(Result, is_kind=True):
     def over_groups(self, request: Request, work: Callable[[Plausible], T]) -> tuple[dict[int, T], dict[int, str]]:
         """As `in_turn`, what `work` makes of the draws of each group that has any. It may be sent to a worker."""
         return in_turn(self.group_index, lambda at: work(self.own(at).plausible(request)))
+
+    def checks_of(self, at: int) -> list[Check]:
+        status, reason = self._outcomes[at]
+        found = Check("estimate", not reason, reason or f"Its status is {status!r}.")
+        return [found, *self.model_checks(at)]
+
+    @functools.cached_property
+    def _outcomes(self) -> list[list[str]]:
+        return self.table[["status", "reason"]].to_numpy().tolist()
+
+    @float64
+    def check(self) -> "DataFrame":
+        """A frame with a row for each group and check: whether it `passed`, and its `finding` in words.
+
+        Of the checks that fail by chance, the share among all that fail is held to that of one fit.
+        """
+        from reliajax.results.frames import frame_of_checks
+
+        own = [self.checks_of(at) for at in range(len(self))]
+        return frame_of_checks([each for some in own for each in some], self.group_index.repeat(list(map(len, own))))
 
     def make_simulator(self, design: PyTree) -> Simulator:
         raise ValueError(Refusal.ONE_GROUP_ONLY)

@@ -62,7 +62,7 @@ def one_frame(names: "Index", ask: Callable[[int], "DataFrame"], *, is_tidy: boo
 
     If it `is_tidy`, the groups answer for the same values, and a single value is left out of the index.
     """
-    from reliajax.results.frames import Advice
+    from reliajax.results.frames import Advice, with_cautions
 
     frames, reasons = in_turn(names, ask)
     if not frames:
@@ -70,8 +70,13 @@ def one_frame(names: "Index", ask: Callable[[int], "DataFrame"], *, is_tidy: boo
     first, whole = next(iter(frames.values())), _joined(names, frames, is_tidy)
     whole.columns.name = " or ".join(dict.fromkeys(each.columns.name or "" for each in frames.values())) or None
     whole.attrs = first.attrs | {"reasons": {names[at]: reason for at, reason in reasons.items()}}
-    if not isinstance(first, Advice):
-        return whole
-    return first.among_groups(
-        whole, lambda name: _joined(names, {at: getattr(each, name) for at, each in frames.items()}, is_tidy)
-    )
+    whole.attrs.pop("cautions", None)
+    if isinstance(first, Advice):
+        whole = first.among_groups(
+            whole, lambda name: _joined(names, {at: getattr(each, name) for at, each in frames.items()}, is_tidy)
+        )
+    kinds = {at: min(each.attrs.get("cautions", [""]), key="far".__eq__) for at, each in frames.items()}
+    column = _joined(names, {at: each.iloc[:, :0].assign(kind=kinds[at]) for at, each in frames.items()}, is_tidy)
+    doubted = sum(map(bool, kinds.values()))
+    said = [f"Groups whose answers should not be believed, as .cautions shows: {doubted:,}."] if doubted else []
+    return with_cautions(whole, [], said, column["kind"].fillna("").to_numpy())

@@ -181,6 +181,14 @@ class PosteriorFleet(BatchedFleet):
         most = 4096 if len(self) <= _FEW_GROUPS else 1024
         return functools.partial(_thinned, self.sampler, most), Draws(None, None, "posterior", "each group's posterior")
 
+    def slab_centres(self) -> Callable[[Slab], Array]:
+        return functools.partial(_medians, self.sampler)
+
+
+def _medians(sampler: Sampler, slab: Slab) -> Array:
+    z = sampler(slab).z
+    return np.median(z[:, :: -(-z.shape[1] // 512)], axis=1).astype(float)
+
 
 def _thinned(sampler: Sampler, most: int, slab: Slab) -> tuple[Array, Array]:
     z = sampler(slab).z.astype(float)

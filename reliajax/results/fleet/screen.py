@@ -43,6 +43,8 @@ class Screened(Fleet):
         import pandas as pd
         from scipy.stats import false_discovery_control
 
+        from reliajax.results.frames import with_cautions
+
         check_fdr(fdr)
         words, (estimate, pvalue) = self.goal_of(**goal).words, self.tested(goal)
         qvalue = np.where(np.isnan(pvalue), np.nan, false_discovery_control(np.nan_to_num(pvalue, nan=1.0)))
@@ -50,5 +52,9 @@ class Screened(Fleet):
         frame = pd.DataFrame(columns, self.group_index).rename_axis(columns=words)
         said = f"{frame['flagged'].sum():,} of {len(frame):,} groups show {words}, at a false discovery rate of"
         untested = f" {np.isnan(pvalue).sum():,} could not be tested." if np.isnan(pvalue).any() else ""
-        frame.attrs["description"] = f"{said} {100 * fdr:g}%.{untested}"
-        return frame
+        is_doubted = np.zeros(len(self), dtype=bool)
+        is_doubted[self.misfit_groups()] = True
+        doubt = f"The model misses the data of {is_doubted.sum():,} groups, so do not rely on their flags."
+        frame.attrs["description"] = f"{said} {100 * fdr:g}%.{untested}" + (f" {doubt}" if is_doubted.any() else "")
+        lines = [f"{doubt} .cautions marks them, and check() says why."] if is_doubted.any() else []
+        return with_cautions(frame, [], lines, np.where(is_doubted, "misfit", ""))

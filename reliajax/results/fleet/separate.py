@@ -1,6 +1,7 @@
 """Fleets whose groups share no parameter, and what each was made from."""
 
 import copy
+import operator
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
@@ -84,7 +85,7 @@ class SeparateFleet(Fleet):
 class BatchedFleet(SeparateFleet):
     """Groups of one size are worked on together, a slab at a time. A subclass writes `own_result` and `slab_draws`."""
 
-    unlisted = "slabs make gathered own_result slab_draws"
+    unlisted = "slabs make gathered own_result slab_draws slab_centres"
 
     def __init__(
         self, model: Model, data: PyTree, bound_data: PyTree, problem: Problem, inputs: Inputs, table: "DataFrame",
@@ -106,6 +107,10 @@ class BatchedFleet(SeparateFleet):
     def slab_draws(self, request: Request) -> tuple[SlabDraws, Draws]:
         """What draws for a slab, and a record with no coordinates that says how."""
         raise NotImplementedError
+
+    def slab_centres(self) -> Callable[[Slab], Array]:
+        """What gives the coordinates of each estimate in a slab, or NaN."""
+        return operator.attrgetter("z")
 
     def own(self, at: int) -> Result:
         if self.table["status"].iloc[at] == "bad_data":

@@ -14,6 +14,7 @@ from reliajax.inference.solver import kernel
 from reliajax.inference.solver.chunks import OverSets, Sets
 from reliajax.inference.solver.maxima import Maxima
 from reliajax.inference.solver.maximum import Maximum
+from reliajax.tables.rows import Rows
 from .split import Split
 
 
@@ -59,6 +60,10 @@ class SetMaxima(Maxima):
     def starts(self) -> Array:
         total = self.sets.total
         return self.apply(_starts, np.zeros(total), np.arange(total)).reshape(-1, *self.z.shape)
+
+    @functools.cached_property
+    def sparseness(self) -> tuple[Array, Array] | None:
+        return self.sets.take(np.arange(self.sets.total)).data.sparseness() if isinstance(self.example, Rows) else None
 
     def apply(self, function: Callable[..., Array], rows: Array, which: Array) -> Array:
         return np.ascontiguousarray(OverSets(function, self.problem, self.sets)(which, rows).T)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reliajax.arrays import float64
+from reliajax.cautions import unasked
 from reliajax.inference.intervals.request import Request
 from reliajax.plotting import Axes
 from reliajax.results.display import Display
@@ -64,7 +65,8 @@ def _b_lives(result: Any, percent: Any, at: Any, level: float, method: str) -> "
         raise ValueError(f"{_source(result).stated_model.name} has no B-life. Leave out b_life=.")
     if isinstance(result, Shrunk):
         held: Any = result.fit.refit(result.params)
-        rows = held.b_life(percent, **at)[["estimate"]]
+        with unasked():
+            rows = held.b_life(percent, **at)[["estimate"]]
     elif isinstance(result, PointEstimate):
         if at:
             raise ValueError(

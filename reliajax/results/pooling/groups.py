@@ -70,6 +70,10 @@ class Known(Result, is_kind=True):
         super().__init__(pooled.stated_model, pooled.data, pooled.bound_data, pooled.problem, pooled.inputs)
         self.pooled, self.which, self.centre = pooled, which, pooled.centre
 
+    def check(self) -> "DataFrame":
+        """The checks of the pooled result, whose model the groups share."""
+        return self.pooled.check()
+
     def saved(self) -> Content:
         return self.pooled.saved().with_parts(3, known={"place": self.which.start})
 
@@ -261,17 +265,27 @@ class KnownGroups(Known, Fleet, is_kind=True):
         import pandas as pd
 
         check_fdr(fdr)
-        wanted, request = self.goal_of(**goal), self.checked(Request(), None)
-        if isinstance(wanted.what, str):
-            raise ValueError(f"All the groups share {wanted.what}. Give a goal such as b_life= or mtbf=.")
-        quantity = wanted.what.suited(self.problem, self.inputs_for(wanted.what, wanted.at))
-        psi = self.drawn(quantity, wanted.argument, wanted.at, request)
-        chance = (psi < wanted.psi if wanted.low_is_bad else psi > wanted.psi).mean(axis=1)
+        words, estimate, chance = self._chances(goal, self.checked(Request(), None))
         doubts = np.sort(1 - chance)
         qvalue = (np.cumsum(doubts) / np.arange(1, len(self) + 1))[np.searchsorted(doubts, 1 - chance, "right") - 1]
-        estimate = wanted.shown(quantity.natural(np.median(psi, axis=1)))
         columns = {"estimate": estimate, "chance": chance, "qvalue": qvalue, "flagged": qvalue <= fdr}
-        return pd.DataFrame(columns, self.group_index).rename_axis(columns=wanted.words)
+        return pd.DataFrame(columns, self.group_index).rename_axis(columns=words)
+
+    def _chances(self, goal: dict[str, Any], request: Request) -> tuple[str, Array, Array]:
+        """The goal in words, each group's estimate of what it is about, and the chance that the group fails it."""
+        limits = [(side, *pair) for side in ("above", "below") for pair in (goal.get(side) or {}).items()]
+        if len(goal) == len(limits) == 1 and limits[0][1] in self.labels:
+            [(side, label, value)] = limits
+            drawn = self._labelled(request)[0][label]
+            fails = drawn > value if side == "above" else drawn < value
+            return f"{label} {side} {value:g}", np.median(drawn, axis=1), fails.mean(axis=1)
+        if isinstance((wanted := self.goal_of(**goal)).what, str):
+            cure = f"Give a goal such as b_life= or mtbf=, or above= with one of {listed(self.labels)}."
+            raise ValueError(f"All the groups share {wanted.what}. {cure}")
+        quantity = wanted.what.suited(self.problem, self.inputs_for(wanted.what, wanted.at))
+        psi = self.drawn(quantity, wanted.argument, wanted.at, request)
+        fails = psi < wanted.psi if wanted.low_is_bad else psi > wanted.psi
+        return wanted.words, wanted.shown(quantity.natural(np.median(psi, axis=1))), fails.mean(axis=1)
 
     @float64
     def plot(self, ax: Axes | None = None, *, separate: Any = None, **options: Any) -> Axes:

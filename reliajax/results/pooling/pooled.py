@@ -184,7 +184,7 @@ class PooledFit(Pooled, Fit):
             return [*plots, Plot("The known groups with the lowest effects.", effects)]
         return [*plots, Plot("The worst known groups, each given its own data.", self.groups.plot)]
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    def conclusions(self, level: float, method: str) -> list[str]:
         name, sentences = self.group_index.name, []
         for spread in self.problem.model.spreads:
             if spread not in self.fixed and not np.ndim(self.params[spread]):
@@ -193,4 +193,4 @@ class PooledFit(Pooled, Fit):
                 sentences.append(
                     f"{finding} that one {name} differs from another: {spread} is {with_bounds(values, level)}."
                 )
-        return [*sentences, f"What follows is about a new {name}.", *super().verdict(level, method)]
+        return [*sentences, f"What follows is about a new {name}.", *super().conclusions(level, method)]

@@ -25,7 +25,7 @@ from reliajax.inference.solver.node_check import refined
 from reliajax.plotting import Axes
 from reliajax.results.answers import plain
 from reliajax.results.draws import Draws
-from reliajax.results.result import OfOneDataSet, Result, no_such_parameter, question
+from reliajax.results.result import Check, OfOneDataSet, Result, no_such_parameter, question
 from reliajax.results.saving.document import Content, content_of_posterior
 from reliajax.tables.rows import Rows
 from .conflict import conflicts
@@ -275,6 +275,14 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
             notes.append("No maximum of the likelihood was found, so these figures may lean hard on the priors.")
         return notes
 
+    def method_checks(self) -> list[Check]:
+        doubts = " ".join(map(str, self.doubts))
+        conflicts = " ".join(f"{text[0].upper()}{text[1:]}." for text in self.conflicts.values())
+        return [
+            Check("chains", not doubts, doubts or "The chains agree, and have enough effective draws."),
+            Check("priors", not conflicts, conflicts or "No prior conflicts with the data."),
+        ]
+
     def compared(self, level: float, method: str) -> tuple[Any, list[str], list[str]]:
         rows = self.summary(level=level)
         for column, values in (("trust", self.trust), ("guess", self.run.priors.guess)):
@@ -293,6 +301,7 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
         thinned = f", one every {self.run.effort.thin} steps" if self.run.effort.thin > 1 else ""
         above.append(f"NUTS, {counted(chains, 'chain')} of {draws:,} draws{thinned} (seed {self.run.options.seed})")
         warned = [f"Warning: {doubt}" for doubt in self.doubts]
+        warned += [f"Warning: {each.finding}" for each in self.model_checks() if not each.passed]
         warned += [f"Conflict: {text}." for text in self.conflicts.values()]
         return above, table.drop(columns="prior"), [*warned, *self._notes(), f"{table.attrs['description']}."]
 

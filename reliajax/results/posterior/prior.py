@@ -16,6 +16,9 @@ class Prior(Posterior):
     def conflicts(self) -> dict[str, str]:
         return {}
 
+    def check(self) -> Any:
+        raise ValueError(Refusal.PRIOR_HAS_NO_DATA)
+
     def refit_to(self, data: Any) -> "Prior":
         raise ValueError(Refusal.PRIOR_HAS_NO_DATA)
 

@@ -137,7 +137,7 @@ def read_kinds(table: Table, options: ReadOptions) -> Array | None:
     if yes and (other := table.roles.get("censored")):
         aside = table.trial()
         del aside.roles["failed"]
-        if not np.array_equal(read_kinds(aside, options), kinds):
+        if np.any(read_kinds(aside, options) != kinds):
             raise table.error(f"{name!r} and {other!r} do not agree. Give only one of failed= and censored=.")
     return _with_sides(table, kinds) if kind == "life" else kinds
 

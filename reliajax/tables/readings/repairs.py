@@ -107,7 +107,7 @@ class _Histories:
             told = said > 0 and evidence[options["count"]].says("repairs") > 0
             return (3.0 if told else min(said, 0.0) + _UNLIKELY) + _BELIED * (overlaps.mean() > 0.2)
         many = evidence[options["count"]].values[self.rows] > 1 if "count" in options else False
-        if (self.end & many & several[self.codes]).sum() > (said > 0):
+        if (self.end & many & several[self.codes]).sum() > (said > 0 and self.size > 1):
             return _BELIED  # a system that was repaired ends only once
         status = next((evidence[options[role]].header for role in STATUS_OPTIONS if role in options), None)
         of_events = status is not None and (status.reads("events?") or status.has("repair", "retired", "retirement"))
@@ -118,6 +118,8 @@ class _Histories:
             return POSSIBLE if said >= _SYSTEM and several.mean() >= 0.1 else min(_UNLIKELY, said - 4.5)
         if self.closed[several].mean() > 0.6 or (said >= _SYSTEM and (self.ends[several] == 1).mean() >= 0.8):
             shown = self._by_ends(column, of_events)
+            if self.size == 1 and said < _SYSTEM and not of_events:
+                return _UNLIKELY  # one part's rows, cut from a fleet's table, all have its name
             return said + (max(shown, 0.0) + 0.6 if said >= _ASSET else shown)
         if (~self.closed & (self.ends > 0))[several].mean() > 0.2 or (self.end.any() and said <= 0):
             return _BELIED + min(said, 0.0)

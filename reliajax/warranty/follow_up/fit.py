@@ -79,7 +79,7 @@ class FollowUpFit(FollowUpQuestions, Fit):
             notes.append("With no replies, only the forms of the two families tell life from usage.")
         return [Caution("assumption", note) for note in notes] + super().cautions()
 
-    def verdict(self, level: float = 0.95, method: str = "auto") -> list[str]:
+    def conclusions(self, level: float, method: str) -> list[str]:
         _, replies, silent = self.data.tally()
         b10, rate = self.b_life(10, level=level, method=method), self.claim_rate(level=level, method=method)
         return [

@@ -47,6 +47,9 @@ class FollowedUp(Observed):
         seen = race.log_joint(self.lifetime, self.usage, miles, data.failed) + jnp.where(replied, log_reply, 0.0)
         return jnp.where(known, seen, jnp.where(silent, log_silence, 0.0))
 
+    def stops_at_event(self) -> None:
+        return None
+
 
 def as_lives(data: FollowUpData) -> dict[str, LifeData]:
     """Rough life data for each law, in which the replies stand in for the silent owners too."""

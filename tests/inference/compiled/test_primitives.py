@@ -233,7 +233,7 @@ def test_every_primitive_that_is_translated_has_cases():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in CASES if CASES[name]])
+@pytest.mark.parametrize("name", sorted(name for name in CASES if CASES[name]))
 def test_numpy_equals_xla(name):
     functions, arguments = zip(*((function, rest) for function, *rest in CASES[name]), strict=True)
     traced = jax.jit(lambda arguments: [f(*each) for f, each in zip(functions, arguments, strict=True)]).trace(

@@ -103,7 +103,7 @@ def test_growth_by_odeint():
         )
         assert 2 * (fit.loglik + ridge.fun) == pytest.approx(special.chdtri(1, 0.05), abs=2e-3)
     post = check_posterior(model, {"t": t, "y": y}, post=fit.posterior(chains=2))
-    assert "finite differences" in str(fit.cautions()[0]) and "finite differences" in repr(post)
+    assert "finite differences" in str(fit.cautions()[0]) and "finite differences" in " ".join(repr(post).split())
 
 
 def test_a_loop_that_runs_until_it_settles():

@@ -104,6 +104,7 @@ def test_default_bounds_hold_with_few_failures(simulated):
         assert max(misses) < 0.04 and 0.93 < 1 - sum(misses) < 0.972
 
 
+@pytest.mark.filterwarnings("ignore:In .* too far outside")
 def test_the_screen_finds_wear_out_and_few_of_its_flags_are_false():
     wears = np.arange(3000) < 300
     parts = rj.fit(
@@ -142,6 +143,7 @@ def test_forecasts_are_each_groups_own_and_add_up(parts):
     np.testing.assert_allclose(risks.loc["0", "estimate"], parts["0"].failure_chance(10, method="plug-in")["estimate"])
 
 
+@pytest.mark.filterwarnings("ignore:In .* too far outside")
 def test_the_total_allows_for_the_bias_of_many_small_fits():
     frame = staggered([20] * 600, ends=(10, 70))
     ages = frame["time"][~frame["failed"]]
@@ -152,6 +154,7 @@ def test_the_total_allows_for_the_bias_of_many_small_fits():
     assert upper < forecast["upper"].sum()
 
 
+@pytest.mark.filterwarnings("ignore:.*The model misses the data")
 def test_repairs_defectives_and_formulas_have_fleets_too():
     rng = np.random.default_rng(0)
     ages = 100 * np.cumsum(rng.exponential(size=(3, 8)), axis=1) ** 0.5

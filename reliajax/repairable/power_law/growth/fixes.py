@@ -36,6 +36,7 @@ class Delayed(NamedTuple):
     first: Array  # the age at its first failure
     effectiveness: Array
     none_fixed_in_test: bool  # whether the data say so
+    others: Array  # the ages at the failures of all other modes, and how many there were at each
 
 
 def _labels(column: Array) -> Array:
@@ -135,4 +136,5 @@ def delayed_modes(data: RecurrentData, fixes: Fixes, mode: str | None) -> Delaye
     np.minimum.at(first, which, ages[is_delayed])
     failures = np.bincount(which, data.repairs[rows][is_delayed], len(seen))
     shares = np.array([fixes.effectiveness[name] for name in seen])
-    return Delayed(seen.tolist(), failures, first, shares, classes is not None and "bc" not in classes)
+    others = np.array([ages, data.repairs[rows]])[:, ~is_delayed]
+    return Delayed(seen.tolist(), failures, first, shares, classes is not None and "bc" not in classes, others)

@@ -15,7 +15,7 @@ from reliajax.errors import DataError
 from reliajax.repairable.power_law import exact
 from .fixes import Delayed
 
-_DRAWS = 8192
+_DRAWS, _FEWEST_OTHERS = 8192, 10
 
 
 class Total(NamedTuple):
@@ -54,23 +54,27 @@ def estimates(fit: Any, modes: Delayed, end: float) -> Array:
     return np.array([now, potential + modes.effectiveness.sum() * (number - 1) / lead, potential])
 
 
-def draws(data: Any, total: Total, modes: Delayed, end: float, rng: np.random.Generator) -> tuple[Array, Array]:
-    """By figure and draw: with Crow's rate of unseen modes, and with Good and Turing's.
+def draws(data: Any, total: Total, modes: Delayed, end: float, rng: np.random.Generator) -> Array:
+    """By route, figure and draw. The first route is Crow's, and the bounds take in them all.
 
-    Crow's runs high once most modes are found. Theirs, the rate of the modes seen once, needs no law but is rougher.
+    His rate of unseen modes runs high once most are found. Good and Turing's, the rate of the modes seen once, needs no
+    law but is rougher. And steady modes with improving ones make no one power law, so a rate that is fitted to them all
+    runs low: a further route fits it to the other modes alone.
     """
     size, failures = len(total.expected), data.failures()
     first = rng.exponential(size=(size, len(modes.first)))
     own = first + rng.gamma(modes.failures - 1, size=first.shape)
-    weight = total.expected / (own.sum(axis=1) + rng.gamma(failures - modes.failures.sum(), size=size))
-    now = total.shape * total.expected
-    potential = now - weight * (own @ modes.effectiveness)
+    rest = rng.gamma(failures - modes.failures.sum(), size=size)
+    weight = total.expected / (own.sum(axis=1) + rest)
+    rates, prevented = [total.shape * total.expected], weight * (own @ modes.effectiveness)
     # The first failures are among all the failures, so the two shapes rise and fall together.
     number, lead = _leads(modes, end, data.systems.at_failure.any())
     whole = np.sort(rng.gamma(failures, size=size))[np.argsort(np.argsort(total.shape, kind="stable"))]
     shape = whole * (rng.beta(number, failures - number, size) if failures > number else 1.0) / lead
-    crow, turing = (
-        np.array([now, potential + modes.effectiveness.mean() * weight * unseen, potential])
-        for unseen in (shape * first.sum(axis=1), first[:, modes.failures == 1].sum(axis=1))
-    )
-    return crow, turing
+    ages, counts = modes.others[:, modes.others[0] < end]
+    if np.ptp(total.shape) > 0 and counts.sum() >= _FEWEST_OTHERS:
+        their_shape = rng.gamma(counts.sum(), size=size) / (counts @ np.log(end / ages))
+        rates.append(weight * (own.sum(axis=1) + their_shape * rest))
+    unseen = shape * first.sum(axis=1), first[:, modes.failures == 1].sum(axis=1)
+    kept = [modes.effectiveness.mean() * weight * each for each in unseen]
+    return np.array([[now, now - prevented + each, now - prevented] for now in rates for each in kept])

@@ -54,8 +54,8 @@ def _projected(result: Any, modes: Delayed, request: Request) -> "DataFrame":
     end, count = systems.end.max(), systems.count[systems.end > 0].sum()
     is_fit = isinstance(result, Fit)
     total = projection.total_of_fit(result, rng) if is_fit else projection.total_of_posterior(result, end, count)
-    both = np.array(projection.draws(result.data, total, modes, end, rng))
-    estimate = projection.estimates(result, modes, end) if is_fit else np.median(both[0], axis=1)
+    routes = projection.draws(result.data, total, modes, end, rng)
+    estimate = projection.estimates(result, modes, end) if is_fit else np.median(routes[0], axis=1)
     if estimate.min() <= 0:
         raise DataError(
             "The fixes would prevent more failures than the fitted rate has at the end of the test, so the modes that "
@@ -63,12 +63,12 @@ def _projected(result: Any, modes: Delayed, request: Request) -> "DataFrame":
             "test or, if none was, use fixed={'shape': 1}."
         )
     bounds = [
-        np.quantile(both + total.shape * total.slack, tail, axis=2).max(axis=0)
+        np.quantile(routes + total.shape * total.slack, tail, axis=2).max(axis=0)
         if tail > 0.5
-        else np.quantile(both, tail, axis=2).min(axis=0)
+        else np.quantile(routes, tail, axis=2).min(axis=0)
         for tail in mirrored.tails
     ]
-    detail = f"quantiles of {both.shape[2]:,} draws of each mode's rate, with each effectiveness taken as known"
+    detail = f"quantiles of {routes.shape[2]:,} draws of each mode's rate, with each effectiveness taken as known"
     used = mirrored._replace(method="simulated") if is_fit else mirrored
     failures = Answer.of((estimate, *mirrored.ends(np.maximum(bounds, 0.0), 0.0)), used, detail)
     return result.tabulate(failures.mapped(lambda each: end * count / each), FIGURES)
