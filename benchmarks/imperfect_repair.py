@@ -65,11 +65,10 @@ def coverage(trials: int = 100) -> None:
             "expected repairs": (expected, fit.expected_repairs(seed=seed).iloc[0, 1:]),
             "forecast": (len(whole) - len(seen), fit.forecast(more, seed=seed).iloc[0, 1:]),
         }
-        rows.append({name: lower <= value <= upper for name, (value, (lower, upper)) in asked.items()})
-    print(
-        f"Percent of 95% intervals that hold the truth, in {trials} trials with {4 * expected:.0f} repairs on average."
-    )
-    print((100 * pd.DataFrame(rows).mean()).round(1).to_string())
+        rows.append({name: (value < lower, value > upper) for name, (value, (lower, upper)) in asked.items()})
+    print(f"Percent of {trials} trials, with {4 * expected:.0f} repairs on average, that the 95% bounds missed.")
+    shares = {name: 100 * np.mean([row[name] for row in rows], axis=0) for name in rows[0]}
+    print(pd.DataFrame(shares, ["truth below", "truth above"]).T.round(1).to_string())
 
 
 if __name__ == "__main__":

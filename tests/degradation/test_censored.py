@@ -32,7 +32,7 @@ def test_a_bound_from_above_is_the_mirror_of_one_from_below():
     mirrored = rj.DegradationData(None, BONDS["weeks"], -BONDS["newtons"], censored=-1 * (BONDS["status"] != "failed"))
     assert rj.fit(rj.Degradation("linear"), mirrored).loglik == pytest.approx(-23.3439, abs=1e-4)
     for data in (mirrored, rj.read(BONDS)):
-        assert rj.read(data.to_frame(), kind="degradation").censored.tolist() == data.censored.tolist()
+        assert rj.read(data.to_frame()).censored.tolist() == data.censored.tolist()
 
 
 @pytest.mark.slow
@@ -48,7 +48,7 @@ def test_a_gauge_that_stops_at_its_top_with_a_slope_for_each_unit():
         return -special.logsumexp(terms + stats.norm.logpdf(scores)[:, None], axis=0, b=0.005).sum()
 
     fit = rj.fit(rj.Degradation("linear", threshold=6, varying="slope"), data)
-    best = optimize.minimize(lack, [0, 1, 0.25, 0.2], method="BFGS")
+    best = optimize.minimize(lack, [0, 1, 0.25, 0.2], method="Nelder-Mead", tol=1e-6)
     assert [*fit.params.values(), fit.loglik] == pytest.approx([*best.x, -best.fun], abs=3e-4)
     assert np.isfinite(fit.groups.remaining_life()).all().all() and fit.check()["passed"].all()
 

@@ -65,6 +65,6 @@ class CheckedLives(Checked):
             return f"{said}{percent_failed(seen)}."
         name = "Turnbull" if "upper" in self.data.fields else "Kaplan-Meier"
         said += f"{rounded(np.r_[0.0, curve.height][np.searchsorted(curve.at, age, 'right')])}%"
-        if place.is_chance or not len(reached := curve.at[curve.height >= share]):
+        if place.is_chance or not len(reached := curve.at[curve.height >= share * (1 - 1e-9)]):
             return f"{said}, by {name}."
         return f"{said}: by {name}, B{share:.3g} is {rounded(reached[0])}."

@@ -189,7 +189,7 @@ class Checked(Result):
         column = np.where(np.isin(np.arange(total), list(misfits)), "misfit", np.where(reach.is_far, "far", ""))
         warned = [self._misfit(misfits[at], place, at) for at in list(misfits)[:1]]
         warned += [reach.caution(at, self.beyond_cure) for at in np.flatnonzero(reach.is_far)[:1]]
-        lines = []
+        lines: list[str] = []
         if is_fleet:
             warned = [self._of_groups(each, group[column == each.kind]) for each in warned if each.kind in column]
         else:

@@ -5,7 +5,7 @@ late entry or covariates, and for repairs too, so one test serves them all. It h
 early and a late stretch, which sees trouble at either end, and a score test of a bend throughout.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, xlogy
@@ -16,7 +16,7 @@ from reliajax.numerics import gauss_between
 # With a million rows everything is significant, so a miss counts only beyond this factor, or this spread of logs.
 _TOLERATED, TOLERATED_BEND = 1.1, 0.04
 _FEWEST, _FEWEST_FOR_BEND = 4, 12  # failures
-_LAST = 0.2  # the data end where only so many more failures are expected
+_LAST, _WATCHED = 0.2, 10  # the data end where so few more failures are expected, and so few units are left
 _POINTS, _MOST_SPREAD = 8, 2_000_000
 
 
@@ -76,7 +76,7 @@ class Counts:
         if start is not None:
             level, leaving, at_first = np.hstack([np.where(count > 0, start, 0), level]), np.hstack([-count, count]), 0
             events, age = (np.hstack([np.zeros_like(each), each]) for each in (events, age))
-        sets, self._width = level.shape
+        (sets, self._width), self._unsorted = level.shape, level
         self._order = order = np.argsort(level, axis=1) + self._width * np.arange(sets)[:, None]
         self._level, leaving, self._age = level.take(order), leaving.take(order), age
         self._at_risk = np.maximum(at_first - np.cumsum(leaving, axis=1) + leaving, 0.0)
@@ -98,8 +98,11 @@ class Counts:
         """The hazard and the age at which the data end. One old survivor among many young ones does not carry them."""
         left = self.expected[:, None] - self._expected
         last = np.argmax(left <= np.minimum(_LAST, self.expected / 20)[:, None], axis=1)
-        places = last + self._width * np.arange(len(last))
-        return self._level.take(places), self._age_at(places)
+        # Where the failures have levelled off none is expected, but units that are still watched are evidence.
+        is_watched = self._at_risk[:, ::-1] >= _WATCHED
+        last = np.maximum(last, np.where(is_watched.any(axis=1), self._width - 1 - is_watched.argmax(axis=1), 0))
+        level = self._level[np.arange(len(last)), last]
+        return level, np.where((self._unsorted <= level[:, None]) & (self._unsorted > 0), self._age, 0.0).max(axis=1)
 
     def level_at(self, shares: Array) -> Array:
         """By set, the hazards by which these shares of its failures are expected."""

@@ -42,9 +42,10 @@ def _as_measure(evidence: Evidence, column: Column) -> float:
     labels = head.has("row", "order") or column.says("system") > 0 or head.reads("costs?|price|dollars")
     if labels or column.says("time") >= 2 or (column.is_claimed() and not head.has("reading")):
         return _BELIED
+    numbers_rows = column.is_serial and column.says("value") <= 0
     return column.says("value", 0.5 * head.has("physical")) + signs(
         (-1, head.has("stress", "batch")),
-        (-4, size > 5 and (column.is_serial or column.levels <= max(2, min(size**0.5, size / 3)))),
+        (-4, size > 5 and (numbers_rows or column.levels <= max(2, min(size**0.5, size / 3)))),
         (-2, column.missing.sum() > max(1, 0.1 * size)),
     )
 
@@ -97,7 +98,8 @@ def _long(evidence: Evidence, reading: Reading, time: Column) -> Iterator[Readin
             own, said = evidence.whole_groups(unit.name), said - 4 * (head.is_condition and not given)
             for name in (name for name in measures if name != unit.name):
                 shown = _along_paths(own, own[unit.name], own[time.name], own[name], said)
-                yield Reading({"system": unit.name, "value": name}, measures[name] + shown)
+                is_ours = (unit.name, time.name, name) == ("unit", "time", "value")  # as to_frame writes them
+                yield Reading({"system": unit.name, "value": name}, measures[name] + shown + signs((5, is_ours)))
     named = any(each.says("system") > 0 for each in units)
     passed = [each.name for each in units if each.says("system") > 2 and not given]
     doubt = Doubt(_ONCE_EACH.format(passed[0])) if passed else None

@@ -22,7 +22,7 @@ def test_a_rate_that_is_no_power_of_age():
         assert fit.mtbf(10, **WALD)["lower"].item() > 2 * truth
     with pytest.warns(rj.ReliabilityWarning, match="misses the data"):
         fit.forecast(10, **WALD)
-    assert fit.trend(**WALD).verdict == "wearing out" and "Do not rely on that" in repr(fit.trend(**WALD))
+    assert fit.trend(**WALD).verdict == "wearing out" and "Do not rely on that" in fit.trend(**WALD).sentence
     assert fit.verdict(**WALD)[0].startswith("The model misses")
     _, lower, upper = rj.fit(rj.LogLinear(), data).mtbf(10, **WALD).iloc[0]
     assert lower < truth < upper

@@ -13,7 +13,8 @@ from reliajax.inference.sampling import importance
 from reliajax.inference.sampling.importance import Sampled
 from reliajax.results.fleet import making, posteriors
 
-pytestmark = pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning")
+# Some of the groups have no failures, so that their lives lie far beyond their data.
+pytestmark = pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning", "ignore:In .* too far outside")
 PRIORS = {"scale": dist.LogNormal(5.0, 3.0), "shape": dist.LogNormal(0.0, 1.0)}
 
 
