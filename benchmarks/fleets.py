@@ -1,16 +1,18 @@
 """Simulated fleets: the coverage of their bounds, the screen's false discoveries, forecasts, and timings.
 
-python -m benchmarks.fleets [coverage] [screen] [forecasts] [speed] [memory]
+python -m benchmarks.fleets [coverage] [sparse] [screen] [forecasts] [tails] [speed] [memory]
 """
 
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import reliajax as rj
 
@@ -54,6 +56,47 @@ def coverage(parts: int = 6000) -> None:
             low, high = 100 * (answer["lower"] > truth).mean(), 100 * (answer["upper"] < truth).mean()
             cells.append(f"{100 - low - high:.1f} ({low:.1f}, {high:.1f})")
         print(f"| {title} | {len(fleet):,} | {' | '.join(cells)} |", flush=True)
+
+
+def sparse(parts: int = 6000) -> None:
+    """The same for parts with one or two failures."""
+    rng = np.random.default_rng(4)
+    life = rng.weibull(SHAPE, (parts, 20))
+    ends = {
+        "staggered": rng.uniform(0.05, 0.4, life.shape),
+        "stopped at a time": 0.23,
+        "at failure 2": np.sort(life)[:, 1:2],
+    }
+    for title, end in ends.items():
+        fleet, failures = rj.fit(rj.Weibull, watched(life, end), by="part"), (life <= end).sum(axis=1)
+        answers = {"B10": (fleet.b_life(10), B10), "shape": (fleet.interval("shape"), SHAPE)}
+        for number, (name, (answer, truth)) in ((each, pair) for each in (1, 2) for pair in answers.items()):
+            if len(own := answer[(failures == number) & answer["estimate"].notna()]):
+                low, high = 100 * (own["lower"] > truth).mean(), 100 * (own["upper"] < truth).mean()
+                print(
+                    f"{title}, {number} failed, {len(own):,} parts, {name}: {100 - low - high:.1f} ({low:.1f}, {high:.1f})"
+                )
+
+
+def tails(parts: int = 1500) -> None:
+    """After a test stopped at a time, the exact chance that a part's failures fall outside its forecast."""
+    rng = np.random.default_rng(5)
+    for units, end, horizon in (
+        (50, 0.15, 0.1),
+        (50, 0.26, 0.2),
+        (50, 0.26, 0.6),
+        (50, 0.45, 0.2),
+        (20, 0.8, 0.3),
+        (200, 0.3, 0.3),
+    ):
+        life = rng.weibull(SHAPE, (parts, units))
+        coming = stats.binom((life > end).sum(axis=1), -np.expm1(end**SHAPE - (end + horizon) ** SHAPE))
+        ends = rj.fit(rj.Weibull, watched(life, end), by="part").forecast(1, period=horizon)
+        above, below = 100 * np.nanmean([coming.sf(ends["upper"]), coming.cdf(ends["lower"] - 1)], axis=1)
+        print(
+            f"| {units} | {(life <= end).sum(axis=1).mean():.1f} | {horizon / end:.1f} | {above:.1f} | {below:.1f} |",
+            flush=True,
+        )
 
 
 def screen(fleets: int = 60, parts: int = 500) -> None:
@@ -121,5 +164,6 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("coverage", "screen", "forecasts", "speed", "memory"):
+    warnings.simplefilter("ignore", rj.ReliabilityWarning)
+    for name in sys.argv[1:] or ("coverage", "sparse", "screen", "forecasts", "tails", "speed", "memory"):
         globals()[name]()

@@ -286,7 +286,7 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
     def parameter_draws(self, request: Request) -> Draws:
         problem, is_small = self.problem, rows_of(self.inputs) <= _MOST_ROWS
         # The priors of a user's model may be strong, and a fit must not feel them.
-        follows = request.method == "auto" and problem.model.row_wise and self.draws_from_likelihood
+        follows = request.method == "auto" and problem.model.row_wise
         if follows and is_small and self.sample_size.events <= _PLENTY * problem.size and problem.size:
             return from_likelihood(self.maximum, type(self).weigh, request.seed) or about_estimate(self, request)
         return about_estimate(self, request)

@@ -118,11 +118,10 @@ class Result(Answering):
     params: Any
     data: PyTree
     centre: Array  # the coordinates of the estimate
-    # How a subject's draws follow its likelihood: whether they can, and what suits them to a test stopped by time.
-    draws_from_likelihood: ClassVar[bool] = True
+    # What suits a subject's draws from the likelihood to a test that was stopped by time.
     weigh: ClassVar[Weigh | None] = None
     unlisted = (
-        "kinds inference typical centre draws_from_likelihood weigh own_rows saved all_bounds model_curve "
+        "kinds inference typical centre weigh own_rows saved all_bounds model_curve "
         "stated_design stated_model bound_data problem inputs for_model inputs_for bounds plausible unit_draws "
         "parameter_bounds function_bounds parameter_draws refit_to tabulate compared title sample_size "
         "random_coordinates data_curve simulator make_simulator named_bounds of_own_data headline goal_of "

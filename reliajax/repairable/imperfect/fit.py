@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 # Peaks that are closer in q than this factor, or both this near to 0, are one.
 _SAME_Q, _NEAR_ZERO = 1.01, 1e-3
-_MANY_REPAIRS, _SHARP_Q = 100, 0.25
+_MANY_REPAIRS, _SHARP_Q = 600, 0.25
 # Wald's bounds and percentiles say little of whether q is at an edge of its range.
 _OF_EDGES = ("auto", "profile", "r*", "calibrated")
 
@@ -81,7 +81,7 @@ class ImperfectRepairFit(ImperfectRepairQuestions, Fit):
         return None
 
     def parameter_draws(self, request: Request) -> Draws:
-        # Each replicate is a scan of q. With many repairs and one sharp peak, normal draws do as well.
+        # Large data get a bootstrap, whose every replicate scans q. At one sharp peak, normal draws do as well.
         is_sharp = self.data.failures() >= _MANY_REPAIRS and self.se["q"] <= _SHARP_Q * self.params["q"]
         if request.method == "auto" and is_sharp and not self._rivals:
             request = request._replace(method="wald")

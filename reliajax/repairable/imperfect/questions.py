@@ -32,11 +32,10 @@ class ImperfectRepairQuestions(OfRepairs):
     """For `rj.ImperfectRepair`. A fit and a posterior both answer these, by simulating systems.
 
     `time` is an age or a list of them, and by default the highest age watched. For a fit, `method` says where the
-    doubt about the parameters comes from: "bootstrap", "wald", or none with "plug-in". "auto" is the first, unless
-    the data are large.
+    doubt about the parameters comes from: "bootstrap", "wald", or none with "plug-in". "auto" draws them from their
+    likelihood, unless the data are large.
     """
 
-    draws_from_likelihood = False  # it may have several peaks in q
     examine = examine_gaps
 
     def make_simulator(self, design: Any) -> Simulator:

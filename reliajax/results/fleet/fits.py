@@ -64,8 +64,8 @@ def _drawn(total: int, request: Request, slab: Slab) -> tuple[Array, Array]:
     """Each group's draws, as its own fit makes them. With no maximum, only its likelihood can give any."""
     z, split = np.full((len(slab.z), total, slab.problem.size), np.nan), slab.split
     kind = Fit.for_model(slab.problem, split.first)
-    follows = slab.problem.model.row_wise and kind.draws_from_likelihood
-    if request.method == "auto" and kind.draws_from_likelihood and len(which := np.flatnonzero(follows | ~slab.found)):
+    follows = slab.problem.model.row_wise
+    if request.method == "auto" and len(which := np.flatnonzero(follows | ~slab.found)):
         z[which] = from_likelihoods(slab.problem, slab.sets.only(which), kind.weigh, total, request.seed)
 
     def draw(at: int) -> Array:
@@ -167,7 +167,7 @@ class FitFleet(BatchedFleet, Screened):
             return (lambda slab: (slab.z[:, None], slab.z)), known
         total, method = DRAWS if len(self) <= _FEW_GROUPS else DRAWS // 8, request.method
         if method == "auto":
-            method = "likelihood" if self.problem.model.row_wise and self.draws_from_likelihood else "bootstrap"
+            method = "likelihood" if self.problem.model.row_wise else "bootstrap"
         source = "normal approximation" if method == "wald" else method
         how = Draws(None, None, method, f"{total:,} draws from each group's {source}")
         return functools.partial(_drawn, total, request), how
