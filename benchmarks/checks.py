@@ -4,6 +4,7 @@ Run: python -m benchmarks.checks wrong|sound|advice|averaging|cost [trials]
      python -m benchmarks.checks backtests FILE...
 """
 
+import contextlib
 import sys
 import time
 import warnings
@@ -88,7 +89,7 @@ def questions(fit: Any, truth: Survival, oldest: float) -> Iterator[tuple[str, f
 def is_bad(figures: np.ndarray, truth: float) -> bool:
     """Out by a factor of two, with bounds that leave out the truth. A count's bounds are whole numbers."""
     estimate, lower, upper = figures
-    slack = 0.5 * (lower == round(lower))
+    slack = 0.5 * (lower == np.round(lower))
     return not truth / 2 <= estimate <= 2 * truth and not lower - slack <= truth <= upper + slack
 
 
@@ -249,8 +250,21 @@ def cost(_: int = 0) -> None:
         print(f"{name}: checks {checks:.4f} s, B10 bounds {bounds:.4f} s, which is {checks / bounds:.1%}")
 
 
+def _backtest(data: rj.LifeData, cut: float, end: float) -> tuple[str, bool]:
+    """Units that were withdrawn after the cut count as failing at the rate of the others, by Kaplan and Meier."""
+    earlier = rj.LifeData(np.minimum(data.time, cut), data.failed & (data.time <= cut), data.count)
+    curve = rj.kaplan_meier(data)
+    # The forecast counts every survivor, so one that was withdrawn before the cut goes on from its own age.
+    ages, count = earlier.time[~earlier.failed], earlier.count[~earlier.failed]
+    then, later = (curve.reliability(each)["estimate"].to_numpy() for each in (ages, ages + end - cut))
+    came = count @ (1 - later / then)
+    figures, warning = asked(partial(rj.fit(rj.Weibull, earlier).forecast, 1, period=end - cut))
+    is_held = figures[1] - 0.5 <= came <= figures[2] + 0.5
+    return "bad" if is_bad(figures, came) else "held" if is_held else "missed by less", bool(warning)
+
+
 def backtests(*paths: str) -> None:
-    """Cut life data at the ages by which a quarter and a half of the failures came, and forecast the rest."""
+    """Cut life data at the ages by which a quarter and a half of the failures came, and forecast what followed."""
     rows = []
     for path in paths:
         try:
@@ -261,22 +275,17 @@ def backtests(*paths: str) -> None:
         if not isinstance(data, rj.LifeData) or data.fields.keys() & {"upper", "entry", "limit"}:
             continue
         failures = np.sort(np.repeat(data.time[data.failed], data.count[data.failed].astype(int)))
-        for cut in np.unique(failures[[len(failures) // 4, len(failures) // 2]]) if len(failures) >= 12 else ():
-            earlier = rj.LifeData(np.minimum(data.time, cut), data.failed & (data.time <= cut), data.count)
-            curve = rj.kaplan_meier(data).reliability([cut, failures[-1]])["estimate"].to_numpy()
-            came = data.count[data.time > cut].sum() * (1 - curve[1] / curve[0])
-            try:
-                figures, warning = asked(partial(rj.fit(rj.Weibull, earlier).forecast, 1, period=failures[-1] - cut))
-            except (rj.FitError, ValueError):
-                continue
-            outcome = (
-                "bad" if is_bad(figures, came) else "held" if figures[1] - 0.5 <= came <= figures[2] + 0.5 else "near"
-            )
-            rows.append((path, outcome, bool(warning)))
-    table = pd.DataFrame(rows, columns=["file", "outcome", "warned"])
+        if len(failures) < 12 or len(ages := np.unique(failures)) < 4:
+            continue
+        # A cut lies between two failures, as a date would.
+        after = np.unique(np.searchsorted(ages[:-1], failures[[len(failures) // 4, len(failures) // 2]], "right"))
+        for cut in (ages[after - 1] + ages[after]) / 2:
+            for reach, end in (("a quarter more", min(1.25 * cut, ages[-1])), ("to the last failure", ages[-1])):
+                with contextlib.suppress(rj.FitError, ValueError):
+                    rows.append((path, reach, *_backtest(data, cut, end)))
+    table = pd.DataFrame(rows, columns=["file", "reach", "outcome", "warned"])
     print(f"{len(table)} forecasts from {table['file'].nunique()} files")
-    print(table.groupby("outcome")["warned"].agg(["count", "sum"]).to_string())
-    print("Bad, with no warning:", *table.query("outcome == 'bad' and not warned")["file"])
+    print(table.groupby(["reach", "outcome"])["warned"].agg(["count", "sum"]).to_string())
 
 
 if __name__ == "__main__":

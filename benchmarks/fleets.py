@@ -73,9 +73,7 @@ def sparse(parts: int = 6000) -> None:
         for number, (name, (answer, truth)) in ((each, pair) for each in (1, 2) for pair in answers.items()):
             if len(own := answer[(failures == number) & answer["estimate"].notna()]):
                 low, high = 100 * (own["lower"] > truth).mean(), 100 * (own["upper"] < truth).mean()
-                print(
-                    f"{title}, {number} failed, {len(own):,} parts, {name}: {100 - low - high:.1f} ({low:.1f}, {high:.1f})"
-                )
+                print(f"{title}, {number} failed, {name}: {100 - low - high:.1f} ({low:.1f}, {high:.1f})")
 
 
 def tails(parts: int = 1500) -> None:
