@@ -62,13 +62,13 @@ def outcome(fit: Any, *, level: float, method: str, asked: Asked = NOTHING, rank
             lives = figures().filter(regex="^B10 life .", axis=0)
             for name, *values, _ in lives.itertuples():
                 sentences.append(f"The {name} is {with_bounds(values, level, unit_of_age(fit.data))}.")
-            sentences += figures().attrs["far"]
         return sentences + asked.sentences(fit.data, wanted, level)
 
     def text() -> str:
         parts = [how_read(fit.data), *([] if ranking is None else [repr(ranking)]), fit.text(**options)]
         if asks_figures or len(wanted):
             parts.append(printed().to_string(float_format=number))
+            parts += [wrapped(far)] if (far := printed().attrs.get("far")) else []
         for section in fit.test_sections(**options):
             parts.append("\n".join([*section.above, section.table.to_string(float_format=number)]))
         return "\n\n".join([*parts, wrapped(verdict())])

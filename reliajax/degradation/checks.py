@@ -30,7 +30,7 @@ def examined(result: Any) -> Examination:
     clock, residuals = rows.time * model.pace_at(result.params, rows), model.residuals(result)
     findings = [_bend(result, clock, residuals), _units_differ(result, residuals)]
     if caution := _paths_turn_back(result):
-        findings.append(Finding(caution.kind, 0.0, caution))
+        findings.append(Finding("paths turn back", 0.0, caution))
     last, unknown = np.full(1, clock.max()), np.full(1, np.nan)
     found = {0: [each for each in findings if each]}
     return Examination(result.centre[None], np.full(1, np.inf), last, unknown, unknown, last, unknown, found)
@@ -109,5 +109,5 @@ def _paths_turn_back(fit: Any) -> Caution | None:
                 "are not to be trusted. They need a path that stays past the threshold, and that moves one way as "
                 "each coefficient grows."
             )
-            return Caution("paths turn back", words, {"found": found, "percent": percent})
+            return Caution("misfit", words, {"found": found, "percent": percent})
     return None

@@ -10,12 +10,12 @@ from reliajax.cautions import Caution
 from reliajax.formulas.groups import GROUP_CODE
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
-from reliajax.life.fits.verdict import of_effects
+from reliajax.life.fits.verdict import of_b10, of_effects
 from reliajax.life.likelihood.conditions import LIFE_MATRIX, conditions_of
 from reliajax.life.regression.questions import Contrast
 from reliajax.plotting import Axes
 from reliajax.results.content import Plot
-from reliajax.results.display import rounded, unit_of_age, with_bounds
+from reliajax.results.display import rounded
 from reliajax.results.fit import FEW_FAILURES, Fit
 from reliajax.results.pooling.pooled import PooledFit
 from .implied_life import FEW, ImpliedLife
@@ -141,8 +141,7 @@ class DegradationFit(DegradationQuestions, ImpliedLife, KnownUnits, PooledFit):
                 "The life depends on the conditions. Ask for it at those of use, as in b_life(10, at={...})."
             )
         else:
-            b10 = with_bounds(self.b_life(10, level=level, method=method), level, unit_of_age(self.data))
-            sentences.append(f"The B10 life, by which a tenth of the units reach {model.threshold:g}, is {b10}.")
+            sentences += of_b10(self, f"reach {model.threshold:g}", level, method)
         past = self.problem.model.sign * (self.data.value - model.threshold) >= 0
         reached = len(np.unique(self.data.fields["unit"][past]))
         sentences.append(

@@ -12,6 +12,11 @@ from reliajax.names import Listed
 from .display import as_html, filled, group_name, number
 
 _BOUNDS = ("lower", "upper", "cumulative_lower", "cumulative_upper")
+_BRIEFLY = {
+    "misfit": "the model misses the data",
+    "far": "the data do not reach so far",
+    "lately": "the model has been wrong lately",
+}
 _DOUBT, _MOST_CHECKS = "Do not rely on that.", 30
 
 
@@ -113,7 +118,10 @@ def with_cautions(frame: Any, warned: list[Caution], lines: list[str], column: A
     if not isinstance(frame, Remarked):
         attrs, frame = frame.attrs, Remarked(frame)
         frame.attrs, frame.notes = attrs, []
-    frame.notes = [*frame.notes, *(f"Warning: {each}" for each in warned), *lines]
+    kinds = dict.fromkeys(_BRIEFLY[each.kind] for each in warned)
+    where = "" if column is None else "in the groups that .cautions marks, "
+    briefly = [f"Warning: {where}{', and '.join(kinds)}."] if warned else []
+    frame.notes = [*frame.notes, *briefly, *lines]
     if warned:
         frame.attrs["cautions"] = {each.kind: str(each) for each in reversed(warned)}
     if column is not None:

@@ -89,7 +89,7 @@ def _fits_and_posteriors(rj: Any, fans: Any, repairs: Any, cars: Any) -> list[Sp
     one = ["Every result", "A fit or a posterior", *formula, "One known group"]
     found.append(Specimen(pooled.groups["a"], "result|group", one))
     average = rj.average(rj.fit(rj.Weibull, fans))
-    found.append(Specimen(average, "result|average", ["Every result", *life, "An average"]))
+    found.append(Specimen(average, "result|average", ["Lifetime questions", "Decisions", "An average"]))
     return [*found, Specimen(fleet.forecast(1, method="plug-in"), "forecast", ["Other results"])]
 
 

@@ -12,11 +12,16 @@ def of_effects(fit: Any, level: float, method: str) -> list[str]:
     return [each for predictor in fit.problem.model.predictors for each in effects(fit, predictor, level, method)]
 
 
+def of_b10(fit: Any, failing: str, level: float, method: str) -> list[str]:
+    frame = fit.b_life(10, level=level, method=method)
+    b10, far = with_bounds(frame, level, unit_of_age(fit.data)), frame.attrs.get("cautions", {}).get("far")
+    return [f"The B10 life, by which a tenth of the units {failing}, is {b10}.", *([far] if far else [])]
+
+
 def of_life(fit: Any, level: float, method: str) -> list[str]:
     model, sentences = fit.stated_model, of_effects(fit, level, method)
     if not model.covariates:
-        b10 = with_bounds(fit.b_life(10, level=level, method=method), level, unit_of_age(fit.data))
-        sentences.append(f"The B10 life, by which a tenth of the units fail, is {b10}.")
+        sentences += of_b10(fit, "fail", level, method)
     is_weibull = family_of(model) is Weibull and not model.has_durables
     if is_weibull and "shape" in fit.params and "shape" not in fit.fixed:
         lower, upper = fit.interval("shape", level=level, method=method)

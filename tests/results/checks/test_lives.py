@@ -48,7 +48,8 @@ def test_early_failures_get_both_figures_and_a_model_that_cures_them():
     answer, said = warning_of(lambda: rj.fit(rj.Weibull, data).b_life(1))
     plain = rj.kaplan_meier(data).b_life(1)["estimate"].item()
     assert answer["lower"].item() > 10 * truth and f"by Kaplan-Meier, B1 is {plain:.0f}." in said
-    assert "Warning: By the age of" in repr(answer) and "Warning: " in answer._repr_html_()
+    assert "Warning: the model misses" in repr(answer) and answer.attrs["cautions"] == {"misfit": said}
+    assert "Warning: " in answer._repr_html_()
     assert said.index("rj.Mixture(rj.Weibull)") < said.index("rj.Spline()")
     _, lower, upper = rj.fit(rj.Mixture(rj.Weibull), data).b_life(1, **WALD).iloc[0]
     assert lower < truth < upper
