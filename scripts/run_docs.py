@@ -10,6 +10,7 @@ import multiprocessing
 import os
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from manual.examples import ExampleError, run_examples
@@ -51,14 +52,16 @@ def main() -> int:
 
     # The same output in any terminal, and nothing left in the user's own cache.
     os.environ.update(MPLBACKEND="agg", COLUMNS="120", PYTHONUTF8="1", RELIAJAX_QUIET="1")
-    failed = []
-    for name in names:
+
+    def passes(name: str) -> bool:
         # A process a page, so that none leans on another's imports or settings.
         process = multiprocessing.get_context("spawn").Process(target=run_page, args=(pages[name], options.check))
         process.start()
         process.join()
-        if process.exitcode:
-            failed.append(name)
+        return not process.exitcode
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        failed = [name for name, passed in zip(names, pool.map(passes, names), strict=True) if not passed]
     if not options.check:
         for picture in unused_pictures():
             picture.unlink()

@@ -184,7 +184,8 @@ class Checked(Result):
         misfits: dict[int, Finding] = {}
         for at in np.flatnonzero(np.isin(owner, list(found.findings)) & place.is_asked).tolist():
             for finding in found.findings[owner[at]]:
-                if not is_vouched_for(place.hazard[at], finding.curve):
+                is_later = np.isnan(place.hazard[at]) and place.age[at] > last_ages[at] / 2
+                if not (is_vouched_for(place.hazard[at], finding.curve) or (is_later and finding.is_only_early)):
                     misfits.setdefault(at, finding)
         column = np.where(np.isin(np.arange(total), list(misfits)), "misfit", np.where(reach.is_far, "far", ""))
         warned = [self._misfit(misfits[at], place, at) for at in list(misfits)[:1]]

@@ -150,7 +150,7 @@ class Counts:
         np.maximum.at(worst, self._owner, _deviance(*self._splits()).sum(axis=0))
         worth = self.seen / dependence
         # The chance of a split so bad falls as exp(-deviance / 2). The factor was set by simulation.
-        of_splits = np.clip(0.1 * worth**0.6, 0.5, 2.5) * (1 if is_flexible else 3) * np.exp(-worst / dependence / 2)
+        of_splits = np.clip(0.1 * worth**0.6, 0.5, 3.5) * (1 if is_flexible else 3) * np.exp(-worst / dependence / 2)
         of_bend = 2 * ndtr(TOLERATED_BEND * np.sqrt(worth) - np.abs(bends) / np.sqrt(dependence))
         pvalue = 2 * np.minimum(of_splits, np.where(worth >= _FEWEST_FOR_BEND, of_bend, 1.0))
         return np.where(self.seen >= _FEWEST, np.minimum(np.nan_to_num(pvalue, nan=1.0), 1.0), 1.0)

@@ -18,6 +18,7 @@ AGES, FORMULA = "fit to the ages", "formula"
 # The share of sound data sets that may fail each check or, in a fleet, the share of its failures that may be false.
 _FALSE_ALARMS = {AGES: 0.04}
 _USUAL_FALSE_ALARMS, _WORTH_KEEPING = 0.01, 0.05
+_ENOUGH, _LAST_FEW, _CLOSE = 100, 5, 1.15  # failures, those of them that are too noisy to judge, and a factor
 _FEW_SETS = 8  # which need no compiling
 
 
@@ -26,6 +27,7 @@ class Finding(NamedTuple):
     pvalue: float  # 0 for one that is no matter of chance
     caution: Caution
     curve: Array | None = None  # as `Counts.curve` gives it, if that can show that an answer stands all the same
+    is_only_early: bool = False  # whether the model is right from the first tenth of the failures on
 
 
 class Examination(NamedTuple):
@@ -94,10 +96,14 @@ def of_counts(
 ) -> Examination:
     counts = Counts(spells)
     pvalue = counts.test(dependence, z.shape[1] > 1)
-    findings = {
-        at: [Finding(AGES, pvalue[at], word(counts.stretch(at)), counts.curve(at) if has_curve else None)]
-        for at in np.flatnonzero(pvalue < _WORTH_KEEPING).tolist()
-    }
+
+    def finding(at: int) -> Finding:
+        stretch, curve = counts.stretch(at), counts.curve(at)
+        later = curve[:, curve.shape[1] // 10 : -_LAST_FEW]
+        agrees = later.shape[1] > _ENOUGH and np.abs(np.log(later[1] / later[0])).max() < np.log(_CLOSE)
+        return Finding(AGES, pvalue[at], word(stretch), curve if has_curve else None, agrees and not stretch.is_late)
+
+    findings = {at: [finding(at)] for at in np.flatnonzero(pvalue < _WORTH_KEEPING).tolist()}
     (last_hazard, last_age), one = counts.reach(), np.minimum(1 / np.maximum(counts.expected, 1e-300), 1.0)
     running = np.where(spells.events > 0, 0.0, spells.count * spells.stop)
     running_age = np.where(running > 0, running * spells.age, 0.0).sum(axis=1) / np.maximum(running.sum(axis=1), 1e-300)

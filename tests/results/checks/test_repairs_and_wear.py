@@ -37,6 +37,13 @@ def test_a_sound_power_law_is_quiet_until_it_is_asked_far_beyond():
             ask()
 
 
+def test_a_few_repairs_at_the_very_start_do_not_spoil_the_rate_at_the_end():
+    fit = rj.fit(rj.PowerLaw(), histories(np.r_[1e-3, 2e-3, 3e-3, 100 * np.random.default_rng(2).random(4000) ** 0.7]))
+    answer = fit.mtbf(**WALD)
+    assert not fit.check()["passed"]["fit to the ages"] and "misses the data elsewhere" in repr(answer)
+    assert answer["estimate"].item() == pytest.approx(0.7 * 400 / 4000, rel=0.05)
+
+
 def readings(power):
     rng, unit, time = np.random.default_rng(3), np.repeat(range(16), 8), np.tile(np.arange(1.0, 9), 16)
     value = (1 + 0.1 * rng.normal(size=16))[unit] * 8 * (time / 8) ** power + 0.1 * rng.normal(size=128)
