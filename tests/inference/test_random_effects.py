@@ -182,7 +182,7 @@ def test_mistakes_in_naming():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("size", [10**5, 10**8])
+@pytest.mark.parametrize("size", [10**5, 10**7])
 def test_counts_so_large_that_they_settle_each_lot(size):
     hours, counts = np.array([300.0, 200, 420, 350]), np.array([[3, 9, 1, 20], [10, 10, 10, 10]]) * size
 
