@@ -22,6 +22,7 @@ from reliajax import names
 # Code from these is known by a version or by a digest of its source.
 _PACKAGES = [Path(str(each.__file__)).parent for each in (names, numpyro, jax, jaxlib, np)]
 _STANDARD = Path(os.__file__).parent
+_PLAIN = str | bytes | int | float | np.dtype | np.number | enum.Enum | jax.Device
 
 
 def _processor() -> str:
@@ -82,7 +83,7 @@ def _is_known(thing: type | types.FunctionType) -> bool:
 
 def _described(thing: Any, foreign: list[object]) -> object:
     """What a user wrote, which only its trace can identify, is added to `foreign`."""
-    if thing is None or isinstance(thing, str | bytes | int | float | np.dtype | np.number | enum.Enum | jax.Device):
+    if thing is None or thing is types.NoneType or isinstance(thing, _PLAIN):
         return repr(thing)
     if isinstance(thing, type | types.FunctionType) and _is_known(thing):
         return f"{thing.__module__}.{thing.__qualname__}"

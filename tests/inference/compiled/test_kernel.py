@@ -117,11 +117,14 @@ def test_the_cache_is_bounded_private_and_can_be_turned_off(folder, monkeypatch)
 
 def test_processes_share_the_cache_and_leave_jax_as_it_was(folder):
     script = """if True:
-        import jax, reliajax as rj
+        import gc, jax, reliajax as rj
         before = dict(jax.config.values)
         data = rj.example("generator_fans")
         print([rj.fit(rj.Trunsored(rj.Exponential), data).simulate().time.sum() for _ in range(3)])
         assert before == jax.config.values
+        from reliajax.inference.compiled import kernel
+        kernels = [each for each in gc.get_objects() if isinstance(each, kernel._Shaped)]
+        assert kernels and all(each.name for each in kernels), "it would be traced in every process"
     """
 
     def start(seed):
