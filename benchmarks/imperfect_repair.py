@@ -49,10 +49,10 @@ def sweep(fleets: int = 200, fewest: int = 8, most: int = 55) -> None:
     print(pd.DataFrame(rows).sum().to_string())
 
 
-def coverage(trials: int = 100) -> None:
+def coverage(trials: int = 200) -> None:
     """Four systems with about 20 repairs in all."""
     truth, ends, more = {"scale": 1.0, "shape": 2.5, "q": 0.3, "kind": 1}, np.full(4, 3.0), 1.0
-    rng, rows = np.random.default_rng(0), []
+    rng, rows = np.random.default_rng(1), []
     expected = kijima.counts(rng, 200_000, ends[:1], **truth).mean()
     for seed in range(trials):
         whole = kijima.fleet(rng, ends + more, **truth)
