@@ -18,11 +18,11 @@ from reliajax.inference.likelihood.coordinates import Site
 from reliajax.inference.likelihood.model import Model, Params
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.regression.separation import collinear
+from reliajax.refusals import Refusal
 from reliajax.tables.cells import quoted
 from reliajax.tables.faults import Faults
 from .data.recurrent_data import RecurrentData
 from .observed import ObservedRepairs
-from reliajax.refusals import Refusal
 from .regression_results import PooledRepairs, PooledRepairsFit, RegressionFit, RegressionQuestions, RepairGroups
 
 _MATRIX = "~rate"
