@@ -1,5 +1,6 @@
 import gc
 import os
+import warnings
 from pathlib import Path
 
 import jax
@@ -15,6 +16,15 @@ def pytest_configure(config):
     os.environ.setdefault("RELIAJAX_CACHE_DIR", str(config.rootpath / ".jax_cache"))
     os.environ.setdefault("RELIAJAX_QUIET", "1")
     os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(autouse=True)
+def own_filters_last(request):
+    """A test may ignore one warning of those that its module makes errors. pytest lets the module have its way."""
+    for mark in request.node.own_markers:
+        for action, message, *_ in (each.split(":") + [""] for each in mark.args if mark.name == "filterwarnings"):
+            if action == "ignore" and message:
+                warnings.filterwarnings("ignore", message)
 
 
 @pytest.fixture

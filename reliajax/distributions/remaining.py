@@ -43,6 +43,8 @@ class Remaining(Lifetime):
         # On the whole line, age 0 is not birth.
         start = jnp.maximum(self.age, 1e-300) if life.earliest_age < 0 else self.age
         log_cdf = jnp.where(early, life.log_between(start, self.age + spell) - so_far, -1.0)
+        # A path that leads away from its threshold fails no more units.
+        log_cdf = jnp.where(jnp.isnan(log_cdf) & (log_sf >= 0), -jnp.inf, log_cdf)
         return (
             jnp.where(early, log_cdf, log1mexp(jnp.where(early, -1.0, log_sf))),
             jnp.where(early, jnp.log1p(-jnp.exp(log_cdf)), log_sf),
@@ -61,6 +63,7 @@ class Remaining(Lifetime):
         so_far, soon, later = (jnp.where(new, 0.0, each) for each in (logs[0], logs[1], logs[2:]))
         share = jnp.where(narrow, spell, 0.0) / jnp.where(self.age > 0, _SECANT * self.age, 1.0)
         rise = jnp.where(narrow, (soon - so_far) * share, later - so_far)
+        rise = jnp.where(rise < 0, 0.0, rise)  # as in `_tails`
         whole = jnp.exp(jnp.minimum(jnp.where(new, logs[2:], so_far + rise), _LARGEST_LOG))
         return (whole * jnp.where(new, -1.0, jnp.expm1(-rise))).reshape(jnp.shape(time))
 

@@ -59,3 +59,15 @@ def test_what_cannot_be_censored():
         rj.fit(rj.Wiener(threshold=5), data)
     with pytest.raises(rj.DataError, match="Row 2.*censored is 2"):
         rj.DegradationData(None, [1, 2], [1, 2], censored=[0, 2])
+
+
+@pytest.mark.filterwarnings("ignore::reliajax.ReliabilityWarning")
+def test_draws_that_lead_away_from_the_threshold_fail_no_more():
+    """The slope is in doubt, and where it is negative a unit that has lasted so far lasts for ever."""
+    rng = np.random.default_rng(3)
+    time = np.repeat([1.0, 2, 3, 4], 4)
+    table = pd.DataFrame({"unit": np.arange(16), "time": time, "value": 0.05 * time + rng.normal(0, 1, 16)})
+    post = rj.posterior(rj.Degradation("linear", threshold=7), rj.read(table, value="value"), draws=200, chains=1)
+    assert 0.05 < np.mean(post.samples["slope"] < 0) < 0.95
+    assert post.reliability(60, survived_to=30)["upper"].item() == 1
+    assert post.remaining_life(30, percent=10)["upper"].item() == np.inf
