@@ -104,7 +104,7 @@ def _as_text(fit: Any, results: dict[str, Any], arguments: argparse.Namespace) -
     parts += [repr(results[name]) for name in ("forecast", "backtest") if name in results]
     if "risk" in results:
         risk = results["risk"].sort_values("estimate", ascending=False, kind="stable")
-        shown = f" (the first {_RISKIEST} of {len(risk):,} rows; --json gives all)" * (len(risk) > _RISKIEST)
+        shown = f" (the first {_RISKIEST} of {len(risk):,} rows; --json gives all)" if len(risk) > _RISKIEST else ""
         parts.append(f"Each running unit's chance of failing within {arguments.risk:g}, the highest first{shown}")
         parts.append(risk.head(_RISKIEST).to_string(float_format=number))
     return "\n\n".join(parts)

@@ -135,7 +135,7 @@ def _columns(text: str, levels: tuple[tuple[str, ...] | None, ...]) -> tuple[Col
                 if own:
                     choices = {int(level): f"[{contrast}{own[int(level)]}]"}
                 else:
-                    choices = {n: f"[{n + 1}]" * (factor.kind == "poly") for n in range(factor.degree)}
+                    choices = {n: f"[{n + 1}]" if factor.kind == "poly" else "" for n in range(factor.degree)}
                 made = [([*s, factor.name + end], (*p, (at, n))) for s, p in made for n, end in choices.items()]
             is_indicator = all(level for _, _, level in parts)
             columns += [Column(":".join(s) or "Intercept", p, is_indicator, is_constant) for s, p in made]

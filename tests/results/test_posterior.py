@@ -184,7 +184,7 @@ def test_a_changed_global_in_a_prior_is_noticed():
         assert fit.posterior(chains=1).params["mean"] == pytest.approx(centre[0] / 4, abs=0.1)
 
 
-@pytest.mark.filterwarnings("ignore:The model misses the data")
+@pytest.mark.filterwarnings("ignore:The model misses the data", "ignore:The data cannot vouch")
 def test_the_age_of_overhaul_follows_the_draws():
     data = rj.RecurrentData(list("aaabbc"), [1, 5, 9, 4, 8, 10], [1, 1, 0, 1, 0, 0], [2, 1, 1, 1, 1, 3])
     post = rj.posterior(rj.PowerLaw(), data, priors={"scale": dist.InverseGamma(3, 20)}, fixed={"shape": 2.0})

@@ -33,7 +33,9 @@ def explained(error: Exception, name: str, data: Any) -> Exception:
     is_ours = frames[-1].filename.startswith(_LIBRARIES[-1]) and not isinstance(error, errors.JAXTypeError)
     if is_ours and (isinstance(error, DataError) or not own or isinstance(error, TypeError)):
         return error
-    place = f"In {name}" + (f", line {own[-1].lineno}" + f" ({own[-1].line})" * bool(own[-1].line) if own else "")
+    place = f"In {name}, line {own[-1].lineno}" if own else f"In {name}"
+    if own and own[-1].line:
+        place += f" ({own[-1].line})"
     if cure := next((cure for kind, cure in _CURES.items() if isinstance(error, kind)), None):
         return TypeError(f"{place}: this {cure}.")
     said = str(error).partition("\n")[0].rstrip(".") or type(error).__name__

@@ -134,7 +134,7 @@ def plan(data: LifeData, design: Design | None, conditions: list[Array]) -> Plan
     if not exact[-1]:
         cohorts = cohorts._replace(end=np.where(np.isinf(cohorts.end), grid[-1], cohorts.end))
     cohorts = merged(cohorts, [stratum[cohorts.row], cohorts.end, cohorts.spacing, cohorts.phase])
-    truncation = " and truncation as observed" * ("entry" in data.fields or "limit" in data.fields)
+    truncation = " and truncation as observed" if "entry" in data.fields or "limit" in data.fields else ""
     return Plan(cohorts, grid, exact, failures, ending + watching + truncation)
 
 

@@ -153,7 +153,7 @@ class Regression(WithGroups, Extended):
 
     @property
     def equation(self) -> str:
-        plain, share = self.stated.equation, "; logit(p) is linear in the terms of p_formula" * bool(self.p_terms)
+        plain, share = self.stated.equation, "; logit(p) is linear in the terms of p_formula" if self.p_terms else ""
         if self.shape_terms:
             share = f"; ln({self.stated.shape_name}) is linear in the terms of shape_formula{share}"
         if self.terms is None:

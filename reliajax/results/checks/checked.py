@@ -60,6 +60,17 @@ def _by_row(column: Array, frame: "DataFrame", fleet: Any) -> Array:
     return column[fleet.group_index.get_indexer(frame.index.droplevel(inner))] if inner else np.full(len(frame), "")
 
 
+def _misfits_at(place: Place, found: Examination, owner: Array, last_ages: Array) -> dict[int, Finding]:
+    """For each row of an answer, the first finding that bears on it. `owner` gives each row's set of data."""
+    misfits: dict[int, Finding] = {}
+    for at in np.flatnonzero(np.isin(owner, list(found.findings)) & place.is_asked).tolist():
+        is_later = np.isnan(place.hazard[at]) and place.age[at] > last_ages[at] / 2
+        for finding in found.findings[owner[at]]:
+            if not (is_vouched_for(place.hazard[at], finding.curve) or (is_later and finding.is_only_early)):
+                misfits.setdefault(at, finding)
+    return misfits
+
+
 class Checked(Result):
     """A subject sets `examine` or writes `examined`, and may write the other hooks. With neither it has no checks."""
 
@@ -181,25 +192,26 @@ class Checked(Result):
         owner, condition = group * (len(found.z) > 1), within * len(conditions) // (total // groups)
         last_ages = np.array([self.last_ages(found, row) for row in conditions])[condition, owner]
         reach = Reach(place, found, owner, last_ages, self.far_factor)
-        misfits: dict[int, Finding] = {}
-        for at in np.flatnonzero(np.isin(owner, list(found.findings)) & place.is_asked).tolist():
-            for finding in found.findings[owner[at]]:
-                is_later = np.isnan(place.hazard[at]) and place.age[at] > last_ages[at] / 2
-                if not (is_vouched_for(place.hazard[at], finding.curve) or (is_later and finding.is_only_early)):
-                    misfits.setdefault(at, finding)
+        misfits = _misfits_at(place, found, owner, last_ages)
         column = np.where(np.isin(np.arange(total), list(misfits)), "misfit", np.where(reach.is_far, "far", ""))
         warned = [self._misfit(misfits[at], place, at) for at in list(misfits)[:1]]
         warned += [reach.caution(at, self.beyond_cure) for at in np.flatnonzero(reach.is_far)[:1]]
+
         lines: list[str] = []
         if is_fleet:
             warned = [self._of_groups(each, group[column == each.kind]) for each in warned if each.kind in column]
-        else:
-            if not reach.is_far.any() and (beyond := reach.is_late | reach.is_early).any():
-                rival = None if misfits else self._rivalled(frame, place, beyond, reach.is_early)
-                warned, lines = ([*warned, rival], []) if rival else (warned, [reach.line(int(np.argmax(beyond)))])
-            lines += [_ELSEWHERE] if found.findings and not misfits else []
-        for caution, is_far in untested(place.asked, self.data.columns) if isinstance(self, OfOneDataSet) else ():
-            warned, lines = ([*warned, caution], lines) if is_far else (warned, [*lines, str(caution)])
+        elif not reach.is_far.any() and (beyond := reach.is_late | reach.is_early).any():
+            if not misfits and (rival := self._rivalled(frame, place, beyond, reach.is_early)):
+                warned.append(rival)
+            else:
+                lines.append(reach.line(int(np.argmax(beyond))))
+        if found.findings and not (misfits or is_fleet):
+            lines.append(_ELSEWHERE)
+        if isinstance(self, OfOneDataSet):
+            outside = list(untested(place.asked, self.data.columns))
+            warned += [caution for caution, is_far in outside if is_far]
+            lines += [str(caution) for caution, is_far in outside if not is_far]
+
         if is_asked():
             warn(*warned, *more)
         return with_cautions(frame, [*warned, *more], lines, _by_row(column, frame, self) if is_fleet else None)

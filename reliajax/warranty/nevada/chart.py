@@ -40,7 +40,7 @@ def read_chart(table: Table, options: Options) -> LifeData:
     cells = table.columns[lot_name] if lot_name else np.arange(1, len(table) + 1)
     lot_names = np.array([cell if isinstance(cell, str) else quoted(cell) for cell in cells.tolist()], dtype=object)
     name_row = table.faults.name_row
-    table.faults.name_row = lambda row: name_row(row) + f", lot {lot_names[row]!r}" * bool(lot_name)
+    table.faults.name_row = lambda row: name_row(row) + (f", lot {lot_names[row]!r}" if lot_name else "")
     (size,) = whole_numbers(table, [table.roles["shipped"]], "units shipped", required=True)
     counts = np.stack(whole_numbers(table, names, "returns"), axis=1)
     table.faults.raise_first()

@@ -135,7 +135,7 @@ def _shipments(table: Table, day: Array, dated: Array, size: Array, count: Array
     keys = np.c_[day.astype(np.int64), distinct(table.columns[lot])[1] if lot else np.zeros(len(day), int)]
     shipment = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
     _, first, like = np.unique(np.c_[shipment, size], axis=0, return_index=True, return_inverse=True)
-    own, alike = first[like.ravel()], "the same ship date" + f" and {lot!r}" * bool(lot)
+    own, alike = first[like.ravel()], "the same ship date" + (f" and {lot!r}" if lot else "")
     repeated = (size > 0) & (own != np.arange(len(size)))
     several = np.bincount(shipment, (size > 0) & ~repeated)[shipment] > 1
     if several.any():

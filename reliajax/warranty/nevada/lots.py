@@ -83,7 +83,9 @@ def life_data(
     if options.warranty < np.inf:
         columns[LOT_WARRANTY] = np.full(len(lot), options.warranty)
     others = {name: column[lots.row[lot]] for name, column in data.columns.items()}
-    data.columns = columns | {name + " (given)" * (name in columns): column for name, column in others.items()}
+    data.columns = columns | {
+        (f"{name} (given)" if name in columns else name): column for name, column in others.items()
+    }
     roles = {role: name for role, name in table.roles.items() if not role.startswith("period ")}
     data.source = LotSource(table.origin, roles, tuple(others), tuple(table.notes), "Age", unit, last_day)
     return data

@@ -49,6 +49,7 @@ QUESTIONS = {
 
 @pytest.mark.parametrize("method", ["wald", "profile", "r*"])
 @pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.filterwarnings("ignore:.*(cannot vouch|lies beyond the data)")
 def test_each_row_is_that_groups_own_answer(parts, question, method):
     answer = QUESTIONS[question](parts, method=method)
     own = QUESTIONS[question](parts["1"], method=method)
@@ -74,6 +75,7 @@ def test_the_table_the_groups_and_their_reasons(parts, frame):
             parts[name]
 
 
+@pytest.mark.filterwarnings("ignore:In . of 5 groups")
 def test_the_unit_the_order_and_counts_change_nothing(frame):
     twice = pd.concat([frame, frame]).sample(frac=1, random_state=0)
     rows = rj.fit(rj.Weibull, twice.assign(time=1e6 * twice["time"]), by="part").b_life(10)
