@@ -67,6 +67,7 @@ def test_the_unit_and_the_order_change_nothing(fit, frame, unit):
     assert other.mtbf(50 * unit, method="profile").to_numpy() == pytest.approx(unit * fit.mtbf(50, method="profile"))
 
 
+@pytest.mark.filterwarnings("ignore:The data cannot vouch")
 def test_questions_against_their_definitions(fit):
     g0, g1 = fit.params.values()
     assert fit.expected_repairs([0, 60], method="wald")["estimate"].tolist() == pytest.approx(
