@@ -57,9 +57,8 @@ def examine_repairs(problem: Problem, sets: Sets, z: Array, dependence: float) -
     word = functools.partial(of_stretch, events="repairs", has_ages=not model.covariates, cure=cure)
     if model.random:  # the systems' mean rate is above a middling one's
         spells = spells._replace(count=spells.count * spells.events.sum() / (spells.count * (stop - start)).sum())
-    found = of_counts(
-        spells.spread(start, data.entry, ends_there=False) if data.grouped else spells, z, dependence, word
-    )
+    timed = spells.spread(start, data.entry, ends_there=False) if data.grouped else spells
+    found = of_counts(timed, z, dependence, word, recur=True)
     if model.covariates and not model.random and not data.grouped:
         [predictor], cure = model.predictors, "Fit each level of {} apart."
         names = predictor.terms.names

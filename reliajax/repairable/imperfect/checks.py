@@ -28,4 +28,4 @@ def examine_gaps(problem: Problem, sets: Sets, z: Array, dependence: float) -> E
     count = np.where(data[GAP] > 0, data.count, 0.0)
     spells = Spells(start, stop, count * data[SHARE], count * data.event, data.time)
     word = functools.partial(of_stretch, events="repairs", has_ages=False, cure=_CURE)
-    return at_real_ages(of_counts(spells, z, dependence, word, has_curve=False), data)
+    return at_real_ages(of_counts(spells, z, dependence, word, has_curve=False, recur=True), data)

@@ -163,8 +163,10 @@ class Counts:
         age = self._age_at(self._places[own][place])
         return Stretch(bool(end), float(age), seen[end, place], expected[end, place])
 
-    def curve(self, at: int) -> Array:
+    def curve(self, at: int, recur: bool) -> Array:
         """The model's hazard at each of a set's failures, and there the estimate that needs no model."""
         own = slice(*self._firsts[at : at + 2])
         failing = self._events[own] / np.maximum(self._at_risk.take(self._places[own]), 1.0)
-        return np.array([self._level.take(self._places[own]), np.cumsum(failing * (1 + np.minimum(failing, 1) / 2))])
+        if not recur:  # a share of lives that end is a little less than its hazard
+            failing = failing * (1 + np.minimum(failing, 1) / 2)
+        return np.array([self._level.take(self._places[own]), np.cumsum(failing)])

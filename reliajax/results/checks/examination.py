@@ -92,13 +92,20 @@ def of_stretch(stretch: Stretch, events: str, has_ages: bool, cure: str) -> Caut
 
 
 def of_counts(
-    spells: Spells, z: Array, dependence: float, word: Callable[[Stretch], Caution], *, has_curve: bool = True
+    spells: Spells,
+    z: Array,
+    dependence: float,
+    word: Callable[[Stretch], Caution],
+    *,
+    has_curve: bool = True,
+    recur: bool = False,
 ) -> Examination:
+    """Events `recur` if a unit stays at risk after one."""
     counts = Counts(spells)
     pvalue = counts.test(dependence, z.shape[1] > 1)
 
     def finding(at: int) -> Finding:
-        stretch, curve = counts.stretch(at), counts.curve(at)
+        stretch, curve = counts.stretch(at), counts.curve(at, recur)
         later = curve[:, curve.shape[1] // 10 : -_LAST_FEW]
         agrees = later.shape[1] > _ENOUGH and np.abs(np.log(later[1] / later[0])).max() < np.log(_CLOSE)
         return Finding(AGES, pvalue[at], word(stretch), curve if has_curve else None, agrees and not stretch.is_late)

@@ -28,6 +28,14 @@ def test_a_rate_that_is_no_power_of_age():
     assert lower < truth < upper
 
 
+def test_the_datas_own_figure_is_their_mean_count_of_repairs():
+    ages = np.log1p(np.random.default_rng(1).random(400) * np.expm1(5)) * 20
+    with pytest.warns(rj.ReliabilityWarning, match="the data show") as caught:
+        rj.fit(rj.PowerLaw(), histories(ages)).expected_repairs(30, **WALD)
+    shown = float(str(caught[0].message).split("the data show ")[1].split(". ")[0])
+    assert shown == pytest.approx(np.sum(ages <= 30) / 4, abs=0.25)  # it is read between two repairs
+
+
 def test_a_sound_power_law_is_quiet_until_it_is_asked_far_beyond():
     fit = rj.fit(rj.PowerLaw(), histories(100 * np.random.default_rng(2).random(60) ** (1 / 1.5)))
     fit.mtbf(**WALD), fit.expected_repairs([0, 1, 50], **WALD), fit.forecast(20, **WALD)
