@@ -31,8 +31,8 @@ def test_a_destructive_test_is_survregs(tmp_path):
 def test_a_bound_from_above_is_the_mirror_of_one_from_below():
     mirrored = rj.DegradationData(None, BONDS["weeks"], -BONDS["newtons"], censored=-1 * (BONDS["status"] != "failed"))
     assert rj.fit(rj.Degradation("linear"), mirrored).loglik == pytest.approx(-23.3439, abs=1e-4)
-    for data in (mirrored, rj.read(BONDS)):
-        assert rj.read(data.to_frame()).censored.tolist() == data.censored.tolist()
+    for data in (mirrored, rj.read(BONDS, value="newtons")):
+        assert rj.read(data.to_frame(), kind="degradation").censored.tolist() == data.censored.tolist()
 
 
 @pytest.mark.slow

@@ -18,6 +18,7 @@ def test_forecast_against_the_pivots():
         assert fit.forecast(100, level=level).iloc[0].tolist()[1:] == bounds.tolist()
 
 
+@pytest.mark.filterwarnings("ignore:The data cannot vouch")
 def test_forecast_by_system(seats):
     each, scale, shape = seats.forecast(300, by_system=True), *seats.params.values()
     assert each.loc[251, "estimate"] == pytest.approx((1061 / scale) ** shape - (761 / scale) ** shape)

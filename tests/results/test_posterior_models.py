@@ -59,6 +59,7 @@ def test_acceleration_follows_the_draws():
     np.testing.assert_allclose(found.loc[140], np.quantile(factor, [0.5, 0.125, 0.875], method="inverted_cdf"), 1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:The model misses the data")  # each life is counted five times
 def test_each_lots_defective_share_is_its_share_failed_once_all_have():
     time = np.r_[np.random.default_rng(0).exponential(10, 60), 1e3, 1e3]
     lot = ["A"] * 20 + ["B"] * 40 + ["A", "B"]

@@ -28,7 +28,7 @@ def guessed(fit):
     result = Guessed.for_model(fit.problem, fit.data)(
         fit.stated_model, fit.data, fit.bound_data, fit.problem, fit.inputs
     )
-    result.fit = fit
+    result.fit, result.centre = fit, fit.centre
     return result
 
 
