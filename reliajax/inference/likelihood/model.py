@@ -31,6 +31,8 @@ class Model:
     has_durables: ClassVar[bool] = False
     # Whether what gets compiled depends on each data set, so that a fleet's groups cannot be fitted in batches.
     fits_apart = False
+    # Whether, with nothing fixed, data with no failure have no maximum, for a reason that their units alone settle.
+    needs_failures: ClassVar[bool] = False
     # Once it is bound: whether its first formula gives a row one value for all its life, so that terms can be tested.
     has_steady_terms = False
     formula_acts_on = "the life"

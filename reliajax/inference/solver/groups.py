@@ -68,6 +68,12 @@ class RowRuns:
         run = slice(self.starts[group], self.starts[group] + self.sizes[group])
         return run if self.order is None else self.order[run]
 
+    def sums(self, column: Array) -> Array:
+        """Of each group's rows. An empty group's sum means nothing."""
+        if self.starts is None:
+            return column.sum(axis=1)
+        return np.add.reduceat(column if self.order is None else column[self.order], self.starts)
+
     def one(self, group: int) -> PyTree:
         rows = self.rows(group)
         data = each_array(lambda column: column[rows], self.data)

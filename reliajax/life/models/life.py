@@ -46,6 +46,7 @@ class Life(OneFamily):
     """
 
     results = LifeFit, LifeQuestions
+    needs_failures = True
 
     def __post_init__(self) -> None:
         if not is_family(self.family):

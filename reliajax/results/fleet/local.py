@@ -82,14 +82,40 @@ def fit_groups(
     if 1 < len(work) <= _MOST_AT_ONCE and not work[0].problem.is_own:
         # Those that are worth compiling come last, so that the others run meanwhile.
         work.sort(key=lambda batch: prepare_fits(batch.problem, batch.sets) is Readiness.COMPILING)
-    with Progress(int(split.wanted.sum()), progress) as advance:
-        fitted = [(batch, _run(split, batch, table, advance)) for batch in work]
+    unfailed = np.zeros(len(split.names), dtype=bool) if fixed else _refuse_unfailed(split, table)
+    with Progress(int((split.wanted & ~unfailed).sum()), progress) as advance:
+        fitted = [(batch, _run_some(split, batch, ~unfailed[batch.groups], table, advance)) for batch in work]
     for group, reason in split.bad.items():
         table.refuse(group, _BAD_DATA, reason)
     if not table.estimates and split.counted.all():
         _name_columns(split.model, split.first, fixed, table)
     frame = table.frame(split.names)
     return frame if split.counted.all() else frame[split.counted], fitted
+
+
+def _refuse_unfailed(split: Split, table: _Table) -> Array:
+    """Which groups have no failure and so no maximum. Their endless climbs would hold up those beside them."""
+    unfailed, groups = np.zeros(len(split.names), dtype=bool), split.groups
+    if groups.tabular or not split.model.needs_failures or split.model != split.stated:
+        return unfailed
+    totals = groups.data.row_totals()
+    which = np.flatnonzero(groups.sums(totals["failures"]) == 0)
+    which = which[split.wanted[which]]
+    _, examples, like = np.unique(groups.sums(totals["units"])[which], return_index=True, return_inverse=True)
+    reasons = [str(split.model.why_no_maximum(groups.one(group), {})) for group in which[examples]]
+    table.reasons.update(zip(which.tolist(), map(reasons.__getitem__, like.tolist()), strict=True))
+    unfailed[which] = True
+    return unfailed
+
+
+def _run_some(split: Split, batch: Batch, wanted: Array, table: _Table, advance: Progress) -> Array:
+    if wanted.all():
+        return _run(split, batch, table, advance)
+    z, which = np.full((len(wanted), batch.problem.size), np.nan), np.flatnonzero(wanted)
+    table.add_columns(batch.problem)
+    if len(which):
+        z[which] = _run(split, Batch(batch.groups[which], batch.problem, batch.sets.only(which)), table, advance)
+    return z
 
 
 def _run(split: Split, batch: Batch, table: _Table, advance: Progress) -> Array:

@@ -11,6 +11,7 @@ from scipy import stats
 
 import reliajax as rj
 from reliajax.inference.solver import chunks
+from reliajax.results.fleet import local
 
 pytestmark = pytest.mark.filterwarnings("error::reliajax.ReliabilityWarning")
 
@@ -254,3 +255,15 @@ def test_a_dask_frame_gives_what_pandas_gives(frame, parts):
     assert spread["2"].params == pytest.approx(parts["2"].params)
     posts = [rj.posterior(rj.Weibull, each, by="part") for each in (frame, dd.from_pandas(frame, npartitions=2))]
     pd.testing.assert_frame_equal(*(each.b_life(10).loc[["1", "2", "bad"]] for each in posts), rtol=0.05)
+
+
+def test_groups_with_no_failure_get_their_own_reasons_without_a_climb(monkeypatch):
+    table = staggered([4, 7, 4, 30, 9, 7]).assign(count=lambda rows: 1 + rows.index % 3).sample(frac=1, random_state=0)
+    table["failed"] &= table["part"] == 3
+    climbed, fit_sets = [], local.fit_sets
+    monkeypatch.setattr(local, "fit_sets", lambda *args: climbed.append(args[1].total) or fit_sets(*args))
+    fleet = rj.fit(rj.Weibull, table, by="part")
+    assert climbed == [1] and fleet.table.loc[3, "status"] == "converged"
+    for name, rows in table[table["part"] != 3].groupby("part"):
+        assert fleet.table.loc[name, "status"] == "no_maximum"
+        assert f"None of the {rows['count'].sum()} units has failed" in fleet.table.loc[name, "reason"]
