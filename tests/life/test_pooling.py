@@ -36,6 +36,7 @@ def fit(lots):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*The data cannot vouch")
 def test_sparse_lots(fit, lots):
     close([*fit.params.values(), fit.loglik], [7.23491, 1.84323, 0.854715, -404.171869])
     assert tuple(fit.interval("sd(lot)", method="profile")) == pytest.approx((0.562976, 1.30700), abs=5e-4)
@@ -86,6 +87,7 @@ def test_known_lots_and_their_forecasts_match_bayes_rule(fit, lots):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*The data cannot vouch")
 def test_doubt_about_the_parameters_widens_the_lots_bounds(fit, lots):
     widths = [
         np.log(frame["upper"] / frame["lower"]).mean()
