@@ -20,11 +20,11 @@ def pytest_configure(config):
 
 @pytest.fixture(autouse=True)
 def own_filters_last(request):
-    """A test may ignore one warning of those that its module makes errors. pytest lets the module have its way."""
+    """A test may allow one warning of those that its module makes errors. pytest lets the module have its way."""
     for mark in request.node.own_markers:
         for action, message, *_ in (each.split(":") + [""] for each in mark.args if mark.name == "filterwarnings"):
-            if action == "ignore" and message:
-                warnings.filterwarnings("ignore", message)
+            if message:
+                warnings.filterwarnings(action, message)
 
 
 @pytest.fixture

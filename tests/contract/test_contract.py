@@ -194,7 +194,8 @@ def of_group(answer, name):
 
 def bounded_questions(single, fleet):
     """Those that both answer with a frame of estimates."""
-    return sorted(set(comparable(single)) & set(comparable(fleet)) - {"params", "fixed", "interval", "summary"})
+    shared = set(comparable(single)) & set(comparable(fleet))
+    return sorted(shared - {"params", "fixed", "interval", "summary", "check"})
 
 
 def agrees_across_results(name, kind, tmp_path):

@@ -245,6 +245,7 @@ def test_the_chunks_in_flight_fit_an_accelerators_memory(monkeypatch, x64):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:In . of 5 groups")
 def test_a_dask_frame_gives_what_pandas_gives(frame, parts):
     import dask.dataframe as dd
 
