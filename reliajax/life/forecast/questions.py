@@ -21,7 +21,7 @@ from reliajax.results.display import with_unit
 from reliajax.results.draws import DRAW_METHODS, Draws, Plausible, by_shares
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.fleet.in_turn import in_turn
-from reliajax.results.fleet.separate import BatchedFleet
+from reliajax.results.fleet.separate import BatchedFleet, SeparateFleet
 from reliajax.results.pooling.groups import Known
 from reliajax.results.prediction import Futures, prediction_bounds
 from reliajax.results.result import Check, OfOneDataSet, Result, question
@@ -65,11 +65,11 @@ class ForecastQuestions(CheckedLives):
         return units.take(self.own_rows[units.row])
 
     def failures_ahead(self, ahead: Ahead, cost: float | None, request: Request) -> "PeriodForecast":
-        if isinstance(self, BatchedFleet):
+        if isinstance(self, SeparateFleet):
             return _forecast_fleet(self, ahead, cost, request)
         return _forecast(self, self.at_risk(ahead.warranty), ahead, cost, request)
 
-    @question(DRAW_METHODS)
+    @question(DRAW_METHODS, apart=False)
     def forecast(
         self,
         request: Request,
@@ -106,6 +106,13 @@ class ForecastQuestions(CheckedLives):
             _warn_if_none_at_risk(units, ahead.steps[-1])
         _warn_of_unseen_ages(self.data, ahead.warranty)
         frame = self.failures_ahead(ahead, cost, request)
+        if self.asks_apart(False):  # only each group's own result has its checks
+            from reliajax.results.frames import with_cautions
+
+            each = self.group_by_group(
+                lambda own: own.forecast(periods, warranty, future, period=period, **request.options)
+            )
+            return with_cautions(frame, [], each.notes, each.cautions.to_numpy())
         if (found := self.examination) is None:
             return frame
         total = frame["cumulative"].to_numpy()[periods - 1 :: periods]
@@ -366,7 +373,7 @@ def _of_group(ahead: Ahead, request: Request, of: Plausible) -> Futures:
     return _futures(Outlook(lives_of(of), _running(of.data, ahead.warranty), *ahead), of.draws, request)
 
 
-def _forecast_fleet(fleet: BatchedFleet, ahead: Ahead, cost: float | None, request: Request) -> "PeriodForecast":
+def _forecast_fleet(fleet: SeparateFleet, ahead: Ahead, cost: float | None, request: Request) -> "PeriodForecast":
     from reliajax.results.fleet.futures import Prospect, forecast_fleet
     from .frame import Context, by_group, by_period, period_columns
 

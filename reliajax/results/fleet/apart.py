@@ -1,7 +1,7 @@
 """A fleet of a model that `fits_apart`: what gets compiled depends on each group's data, so there are no batches."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,8 @@ from reliajax.inference.intervals.profile import roots_at
 from reliajax.inference.intervals.request import Request
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.solver.groups import RowRuns
+from reliajax.results.display import group_name
+from reliajax.results.draws import DRAW_METHODS, Plausible
 from reliajax.results.fit import Fit, fit_model
 from reliajax.results.posterior.posterior import Posterior, sample_model
 from reliajax.results.result import Check, Result, question
@@ -22,6 +24,7 @@ from .progress import Progress
 from .screen import Screened
 from .separate import Grouped, Recipe, SeparateFleet
 
+T = TypeVar("T")
 # From a group's place and data, its posterior as it was saved.
 Restore = Callable[[int, Rows], Posterior | None]
 
@@ -113,6 +116,14 @@ class ApartFleet(SeparateFleet):
 
     def group_by_group(self, ask: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
         return one_frame(self.group_index, lambda at: ask(self.own(at)), is_tidy=True)
+
+    def over_groups(self, request: Request, work: Callable[[Plausible], T]) -> tuple[dict[int, T], dict[int, str]]:
+        def of_group(at: int) -> T:
+            own = self.own(at)
+            draws = own.plausible(own.checked(request, DRAW_METHODS))
+            return work(draws._replace(name=group_name(self.group_index[at])))
+
+        return in_turn(self.group_index, of_group, self._results)
 
     def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
         return request

@@ -20,7 +20,7 @@ from reliajax.inference.solver.chunks import OverSets
 from reliajax.results.display import group_name
 from reliajax.results.draws import Plausible
 from reliajax.results.prediction import Futures, means_of, prediction_bounds
-from .separate import BatchedFleet, SlabDraws
+from .separate import BatchedFleet, SeparateFleet, SlabDraws
 from .slab import Slab
 
 _FEW_GROUPS = 8
@@ -123,13 +123,16 @@ def _of_slab(prospect: Prospect, draw: SlabDraws, total: int, size: int, request
 
 
 def forecast_fleet(
-    fleet: BatchedFleet, futures_of: Callable[[Plausible], Futures], prospect: Prospect | None, size: int,
+    fleet: SeparateFleet, futures_of: Callable[[Plausible], Futures], prospect: Prospect | None, size: int,
     request: Request,
 ) -> tuple[Answer, Answer, str]:  # fmt: skip
     """So many counts by group, and for the whole fleet; and the method of the draws."""
     total = int(np.clip(_MOST_CELLS_IN_ALL // (len(fleet) * size), _FEWEST_FUTURES, _MOST_FUTURES))
-    draw, how = fleet.slab_draws(request)
-    if prospect is None or len(fleet) <= _FEW_GROUPS:
+    if isinstance(fleet, BatchedFleet):
+        draw, how = fleet.slab_draws(request)
+    else:
+        how = next(iter(fleet.over_groups(request, lambda of: of.draws)[0].values()))
+    if prospect is None or len(fleet) <= _FEW_GROUPS or not isinstance(fleet, BatchedFleet):
         shares, reasons = fleet.over_groups(request, functools.partial(_of_group, futures_of, total, request))
         if reasons:  # a total without one of its groups would be too low
             raise DataError(f"In the group {group_name(fleet.group_index[min(reasons)])}: {reasons[min(reasons)]}")

@@ -91,3 +91,17 @@ def test_what_it_cannot_take():
         rj.Spline(-1)
     with pytest.raises(ValueError, match="no random effects"):
         rj.Spline(formula="(1 | lot)")
+
+
+@pytest.mark.slow
+def test_a_fleet_of_splines_has_a_total_and_checks_each_group():
+    life = 100 * np.random.default_rng(0).weibull(2, 150)
+    part = np.repeat(["a", "b", "none"], 50)
+    table = pd.DataFrame({"part": part, "time": np.minimum(life, 70), "failed": (life < 70) & (part != "none")})
+    fleet = rj.fit(rj.Spline(1), table, by="part")
+    ahead, own = fleet.forecast(2, period=5), [fleet[name].forecast(2, period=5).total for name in "ab"]
+    assert ahead.total["estimate"] == pytest.approx(sum(each["estimate"] for each in own))
+    assert max(each["upper"] for each in own) < ahead.total["upper"] < sum(each["upper"] for each in own) * 1.3
+    assert ahead.loc["none", "estimate"].isna().all() and "leaves out: 1" in " ".join(repr(ahead).split())
+    with pytest.warns(rj.ReliabilityWarning, match="cannot vouch"):
+        assert fleet.forecast(1, period=500).cautions.tolist() == ["far", "far", ""]
