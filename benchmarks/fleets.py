@@ -4,10 +4,13 @@ python -m benchmarks.fleets [coverage] [sparse] [screen] [forecasts] [tails] [sp
 """
 
 import resource
+import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -133,21 +136,34 @@ def forecasts() -> None:
         print(np.mean(rows, axis=0).round(3), flush=True)
 
 
-def timed(title: str, work: Callable[[], Any], repeats: int = 3) -> Any:
+def timed(title: str, work: Callable[[], Any], repeats: int = 3, peer: float = np.nan) -> Any:
     seconds = []
     for _ in range(repeats):
         began, result = time.perf_counter(), work()
         seconds.append(time.perf_counter() - began)
-    print(f"{title}: {seconds[0]:.2f} s the first time, and {min(seconds):.2f} s at best", flush=True)
+    ratio = "" if np.isnan(peer) else f", which is {peer / min(seconds):.3g} times as fast as survreg"
+    print(f"{title}: {seconds[0]:.2f} s the first time, and {min(seconds):.2f} s at best{ratio}", flush=True)
     return result
+
+
+def survreg(frame: pd.DataFrame) -> float:
+    """Seconds for R's bare fits of the parts that have a failure, or NaN without R."""
+    with tempfile.NamedTemporaryFile() as file:
+        frame[["part", "time", "failed"]].to_numpy(float).T.tofile(file.name)
+        try:
+            script = Path(__file__).with_name("survreg_parts.R")
+            return float(subprocess.run(["Rscript", script, file.name], check=True, capture_output=True).stdout)
+        except OSError:
+            return np.nan
 
 
 def speed() -> None:
     frame = simulated_fleet()[0]
-    fleet = timed("Fit 10,000 parts", lambda: rj.fit(rj.Weibull, frame, by="part"))
-    timed("Bounds on B10", lambda: fleet.b_life(10))
-    timed("The screen", fleet.screen)
-    timed("A forecast of 12 periods", lambda: fleet.forecast(12, period=10), 2)
+    print(f"survreg: {(peer := survreg(frame)):.1f} s", flush=True)
+    fleet = timed("Fit 10,000 parts", lambda: rj.fit(rj.Weibull, frame, by="part"), 7, peer)
+    timed("Bounds on B10", lambda: fleet.b_life(10), 5, peer)
+    timed("The screen", fleet.screen, 5, peer)
+    timed("A forecast of 12 periods", lambda: fleet.forecast(12, period=10), 3, peer)
     rng = np.random.default_rng(0)
     sets = watched(100 * rng.weibull(2, (1000, 50)), rng.uniform(50, 200, (1000, 50)))
     timed("1,000 posteriors of 50", lambda: rj.posterior(rj.Weibull, sets, by="part"))

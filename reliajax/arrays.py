@@ -18,6 +18,14 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
+def namespace(array: Array) -> Any:
+    """`jax.numpy` within a trace, and otherwise NumPy."""
+    import jax
+    import numpy as np
+
+    return jax.numpy if isinstance(array, jax.core.Tracer) else np
+
+
 @functools.cache
 def keep_precisions_apart() -> None:
     """Make JAX convert a NumPy array anew for each precision, if this release of it does not.

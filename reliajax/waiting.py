@@ -39,9 +39,13 @@ class Wait:
             return
         self.said.add(text)
         self.due = time.monotonic() + PATIENCE
-        if os.environ.get("RELIAJAX_QUIET", "0") in ("", "0") and sys.stderr:
+        if not is_quiet() and sys.stderr:
             with contextlib.suppress(OSError, ValueError):
                 print(f"reliajax: {self.name} is {text or 'still working'}...", file=sys.stderr, flush=True)
+
+
+def is_quiet() -> bool:
+    return os.environ.get("RELIAJAX_QUIET", "0") not in ("", "0")
 
 
 def _watch() -> None:

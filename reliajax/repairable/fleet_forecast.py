@@ -13,9 +13,12 @@ from reliajax.inference.intervals.request import Request
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.results.answers import frame_of
 from reliajax.results.draws import Plausible
-from reliajax.results.fleet.futures import Prospect, forecast_fleet
+from reliajax.results.fleet.futures import forecast_fleet
+from reliajax.results.fleet.prospect import Prospect
+from reliajax.results.fleet.quantiles import POISSON
 from reliajax.results.fleet.separate import BatchedFleet
 from reliajax.results.prediction import Futures
+from .data.records import highest
 from .data.recurrent_data import RecurrentData
 from .forecast import as_forecast
 
@@ -23,12 +26,18 @@ if TYPE_CHECKING:
     from reliajax.results.frames import Forecast
 
 
-def _systems(data: RecurrentData) -> Array:
-    real = data.systems.count > 0
-    return np.array([data.systems.count[real], data.systems.end[real]])
+def _systems(data: RecurrentData, groups: Array) -> tuple[Array, Array]:
+    """On one row of each system of each group: how many systems it stands for, and their age."""
+    watched, columns = np.flatnonzero(~data.event & (data.count > 0)), np.zeros((2, len(data)))
+    system = data.fields["system"][watched]
+    _, first, own = np.unique(groups[watched] * (system.max(initial=0) + 1) + system, True, True)
+    columns[:, watched[first]] = [highest(own, each[watched], len(first)) for each in (data.count, data.time)]
+    return columns[0], columns[1]
 
 
-def _expected(problem: Problem, inputs: Inputs, z: Array, systems: Array, horizons: Array) -> Array:
+def _expected(
+    problem: Problem, inputs: Inputs, z: Array, systems: tuple[Array, Array], horizons: Array
+) -> tuple[Array, Array]:
     process: Any = problem.model
     count, now = systems
 
@@ -36,7 +45,7 @@ def _expected(problem: Problem, inputs: Inputs, z: Array, systems: Array, horizo
         logs = process.log_expected(now, now + horizons[:, None], **problem.params(z, inputs))
         return jnp.where(count > 0, count * jnp.exp(jnp.minimum(logs, 40.0)), 0.0).sum(axis=1)
 
-    return jax.lax.map(at, z, batch_size=max(4096 // len(now), 1))
+    return jax.lax.map(at, z, batch_size=max(4096 // len(now), 1)).T, jnp.array(POISSON)
 
 
 def timed_log_weights(problem: Problem, inputs: Inputs, z: Array) -> Array:
@@ -58,8 +67,7 @@ def timed_log_weights(problem: Problem, inputs: Inputs, z: Array) -> Array:
 
 
 def batch_prospect(horizons: Array) -> Prospect:
-    ordered, back = np.unique(horizons, return_inverse=True)
-    return Prospect(_systems, _expected, (ordered,), None, lambda each: np.cumsum(each, axis=-1)[..., back], np.median)
+    return Prospect(_systems, _expected, (horizons,), takes_median=True)
 
 
 def forecast_of_fleet(

@@ -1,10 +1,11 @@
 """The doubt about a fit's parameters, as draws. Every question that simulates gets them here, for a fleet too."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Protocol
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from scipy.special import softmax
 
@@ -13,7 +14,8 @@ from reliajax.inference.intervals.bootstrap import REPLICATES, Replicates
 from reliajax.inference.intervals.request import Request, Tally
 from reliajax.inference.intervals.simulation import CannotSimulate, Simulator, sets_of
 from reliajax.inference.likelihood.problem import Inputs, Problem
-from reliajax.inference.sampling.importance import each_set, sample_sets
+from reliajax.inference.sampling.density import Density, Given
+from reliajax.inference.sampling.importance import each_set, noise_for, sample_sets, weighted_draws
 from reliajax.inference.sampling.priors import prepare_density
 from reliajax.inference.solver.chunks import Sets
 from reliajax.inference.solver.maximum import Maximum
@@ -22,6 +24,7 @@ DRAW_METHODS = ("auto", "bootstrap", "wald", "plug-in")
 DRAWS = 4096
 # Only enough of the priors is kept to make the likelihood a distribution.
 _PRIOR_POWER = 0.1
+_TUNING = 2  # stages, where a set that needs more is soon tried again
 _LEAST_EFFECTIVE = 0.03  # as a share of the draws
 
 # From a problem, one data set and rows of z: the log of a weight for each row.
@@ -87,16 +90,56 @@ def _log_weights(weigh: Weigh, problem: Problem, inputs: Inputs, z: Array) -> Ar
     return weigh(problem, inputs, z.reshape(-1, problem.size))
 
 
+def _flattened(problem: Problem, sets: Sets) -> tuple[Density, Any]:
+    density, given = prepare_density(problem, sets.one(0), None)
+    return replace(density, prior_power=_PRIOR_POWER), given.stated
+
+
+@dataclass(frozen=True)
+class _Weighted:
+    density: Density
+    weigh: Weigh | None
+    draws: int
+
+    def __call__(
+        self, problem: Problem, inputs: Inputs, _: Array, stated: Any, noise: Array, least: Array
+    ) -> tuple[Array, Array, Array]:
+        u, logs = weighted_draws(self.density, given := Given(inputs, stated), noise, _TUNING)
+        is_sound = 1 / jnp.square(jax.nn.softmax(logs)).sum() > least * len(u)
+        z = jax.vmap(lambda point: self.density.report(point, given)[0])(u)
+        if self.weigh is not None:
+            logs += jnp.where(jnp.isfinite(more := self.weigh(problem, inputs, z)), more, -1e4)
+        return z, jax.nn.softmax(logs), is_sound
+
+
+class InKernel(NamedTuple):
+    """The draws of `from_likelihoods`, for a kernel that uses them where they are made. They keep their weights."""
+
+    weigh: Weigh | None
+    total: int
+    seed: int
+
+    @property
+    def how(self) -> Draws:
+        return Draws(None, None, "likelihood", f"{self.total:,} weighted draws from each group's likelihood")
+
+    def tries(self, problem: Problem, sets: Sets) -> Iterator[tuple[_Weighted, tuple[Any, ...]]]:
+        """`(problem, inputs, row, *values)` gives draws, their weights and whether they are sound; and the values."""
+        density, stated = _flattened(problem, sets)
+        for attempt, least in enumerate(_LEAST_EFFECTIVE * np.array([6, 6, 6, 4, 4, 2, 2, 2])):
+            noise = noise_for(problem.size, self.total, [self.seed, attempt], _TUNING)
+            yield _Weighted(density, self.weigh, self.total), (stated, noise, np.array(least))
+
+
 def from_likelihoods(problem: Problem, sets: Sets, weigh: Weigh | None, total: int, seed: int) -> Array:
     """By set, draw and coordinate; NaN for a set whose likelihood could not be followed.
 
     After a test stopped at a failure, predictions from these hold their level exactly. `weigh` suits them to others.
     """
-    density, given = prepare_density(problem, sets.one(0), None)
-    density = replace(density, prior_power=_PRIOR_POWER)
-    z, effective, _ = sample_sets(density, given.stated, sets, total, seed)
+    density, stated = _flattened(problem, sets)
+    z, effective, _ = sample_sets(density, stated, sets, total, seed)
     if len(again := np.flatnonzero(~(effective > 3 * _LEAST_EFFECTIVE * total))):
-        z[again], effective[again], _ = sample_sets(density, given.stated, sets.only(again), total, [seed, 1])
+        z[again], effective[again], _ = sample_sets(density, stated, sets.only(again), total, [seed, 1])
     if weigh is not None:
         logs = each_set(_log_weights, problem, sets, z.reshape(len(z), -1), weigh)
         reached = np.cumsum(softmax(np.where(np.isfinite(logs), logs, -1e300), axis=1), axis=1)

@@ -4,6 +4,7 @@ It is some counts to come, such as the failures of each period. Each has an esti
 bounds, which are the quantiles of its law once both chance and the doubt about the parameters are allowed for.
 """
 
+import zlib
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -15,6 +16,11 @@ from reliajax.inference.intervals.request import Request
 def prediction_bounds(futures: Array, request: Request) -> tuple[Array, Array]:
     """Along the first axis: the least count that each tail's share of the futures does not exceed."""
     return request.ends(np.quantile(futures, request.tails, axis=0, method="inverted_cdf").astype(float), 0.0)
+
+
+def chance_of(name: str, request: Request) -> np.random.Generator:
+    """Groups must not share their chance, and each keeps its own in any order of the rows."""
+    return np.random.default_rng([request.seed, zlib.crc32(name.encode(errors="replace"))])
 
 
 def means_of(expected: Array, weight: Array = None, axis: int = 0) -> Array:

@@ -144,6 +144,7 @@ class _Shaped:
         self.executable: Any = None
         self.pending: Future[Any] | None = None
         self.traced: Any = None
+        self._bytes: int | None = None
         self.results: Any = None  # their structure
         self.last_analysis, self.streak, self.lock = -1, 0, threading.RLock()
 
@@ -205,11 +206,24 @@ class _Shaped:
             self.program = self.traced = None
             return True
 
+    def bytes_needed(self, leaves: Sequence[Array]) -> int:
+        if self._bytes is None:
+            self.program = None
+            self.prepare(leaves)
+            built = self.jitted.lower(*leaves).compile() if self.executable is self.jitted else self._awaited()
+            needs = built.memory_analysis()
+            self._bytes = needs.argument_size_in_bytes + needs.output_size_in_bytes + needs.temp_size_in_bytes
+        return self._bytes
+
+    def _awaited(self) -> Any:
+        with doing("compiling"):
+            self.executable = self.executable or cast("Future[Any]", self.pending).result()
+        return self.executable
+
     def __call__(self, leaves: Sequence[Array]) -> PyTree:
         while self.executable is None:
             if self.prepare(leaves):
-                with doing("compiling"):
-                    self.executable = self.executable or cast("Future[Any]", self.pending).result()
+                self._awaited()
             elif program := self.program:
                 try:
                     return self.results.unflatten(program(leaves))
@@ -258,6 +272,11 @@ class Kernel:
         if shaped is None or not shaped.prepare(leaves, calls):
             return Readiness.IN_NUMPY
         return Readiness.COMPILED if shaped.executable else Readiness.COMPILING
+
+    def bytes_needed(self, *args: Any) -> int:
+        """The memory of one call like this, as the compiler plans it."""
+        shaped, leaves = self._shaped(args)
+        return shaped.bytes_needed(leaves) if shaped else 0
 
     def eval_shape(self, *args: PyTree) -> PyTree:
         return self.nested.eval_shape(*args)

@@ -14,7 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from scipy.special import gammaincinv, ndtr
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, namespace
 from reliajax.inference.likelihood.problem import Inputs, Problem, joined
 from reliajax.inference.likelihood.tracing import CountedRows, Message
 from reliajax.inference.solver.maxima import Maxima
@@ -44,7 +44,8 @@ def cautious_roots(tops: Maxima, which: Array, roots: Array) -> Array:
     (failures, is_stopped), size = (np.ravel(each)[which] for each in tops.sparseness), len(tops.z)
     freedom = np.maximum(failures - (size - 1) * is_stopped, 1)
     cuts, sparse = np.full(len(roots), np.nan), np.flatnonzero((failures > 0) & (failures <= size))
-    ratio = gammaincinv(freedom[sparse], ndtr(-np.abs(roots[sparse]))) / failures[sparse]
+    cases, like = np.unique(freedom[sparse] + 1j * np.abs(roots[sparse]), return_inverse=True)
+    ratio = gammaincinv(cases.real, ndtr(-cases.imag))[like] / failures[sparse]
     cuts[sparse] = np.sign(roots[sparse]) * np.sqrt(2 * failures[sparse] * (ratio - 1 - np.log(ratio)))
     return cuts
 
@@ -86,18 +87,24 @@ def _phi(problem: Problem, inputs: Inputs, points: Array) -> Array:
 
 def adjustment(tops: Maxima, which: Array, ridge: Ridge, root: Array) -> Array:
     """r* - r, outwards from the estimate, at points of the sets `which`. NaN where it has no meaning, as at a wall."""
+    xp, size = namespace(root), len(tops.z)
     if not all(site.has_scores for site in tops.problem.observations):
-        return np.full(len(root), np.nan)
-    size = len(tops.z)
-    at_top, bordered = np.zeros((len(root), size, size)), np.zeros((len(root), size + 1, size + 1))
+        return xp.full(len(root), np.nan)
+    at_top, rows = [], []
     for member, span in tops.members:
-        own, packed = len(member.z), member.apply(_phi, np.vstack([member.z[:, which], ridge.z[span]]).T, which).T
-        at_top[:, span, span], bordered[:, span, span] = np.moveaxis(packed[:, own:].reshape(-1, 2, own, own), 1, 0)
-        bordered[:, span, size] = packed[:, :own]
-    bordered[:, size, :size] = ridge.normal.T
-    (_, above), (_, below) = np.linalg.slogdet(bordered), np.linalg.slogdet(at_top)
-    shift = (above - below + tops.top.log_determinant[which] / 2 - np.log(root)) / root
+        own, packed = len(member.z), member.apply(_phi, xp.vstack([member.z[:, which], ridge.z[span]]).T, which).T
+        before, after = xp.zeros((len(root), own, span.start)), xp.zeros((len(root), own, size - span.stop))
+        slopes = packed[:, own:].reshape(-1, 2, own, own)
+        at_top.append(slopes[:, 0])
+        rows.append(xp.concatenate([before, slopes[:, 1], after, packed[:, :own, None]], axis=2))
+    rows.append(xp.vstack([ridge.normal, 0 * root]).T[:, None])
+    above, below = (
+        xp.linalg.slogdet(xp.concatenate(rows, axis=1))[1],
+        sum(xp.linalg.slogdet(each)[1] for each in at_top),
+    )
+    shift = (above - below + tops.top.log_determinant[which] / 2 - xp.log(root)) / root
     # With fewer terms than parameters, phi is singular.
-    is_regular = below > np.log(np.abs(np.diagonal(at_top, axis1=1, axis2=2))).sum(axis=1) - 20
-    is_regular &= ~tops.top.held.any(axis=0)[which] & (root > _LEAST_ROOT) & np.isfinite(shift)
-    return np.where(is_regular, np.clip(shift, -_MOST_SHIFT, _MOST_SHIFT), np.nan)
+    diagonal = xp.hstack([xp.diagonal(each, axis1=1, axis2=2) for each in at_top])
+    is_regular = below > xp.log(xp.abs(diagonal)).sum(axis=1) - 20
+    is_regular &= ~tops.top.held.any(axis=0)[which] & (root > _LEAST_ROOT) & xp.isfinite(shift)
+    return xp.where(is_regular, xp.clip(shift, -_MOST_SHIFT, _MOST_SHIFT), np.nan)

@@ -6,6 +6,7 @@ from reliajax.arrays import Array
 from reliajax.inference.solver.maxima import Maxima
 from reliajax.inference.solver.maximum import Maximum
 from .constrained import Ridge, constrained
+from .in_kernel import in_kernel, suits_kernel
 from .targets import Target
 
 
@@ -32,6 +33,10 @@ def climbed(tops: Maxima, target: Target, start: Array, psi: Array, element: Arr
     )
 
 
+def _climbed_in_kernel(tops: Maxima, target: Target, given: tuple[Array, Array], element: Array) -> Ridge:
+    return climbed(tops, target, *given, element)
+
+
 def _each_alone(tops: Maxima, target: Target, psi: Array, element: Array) -> list[Array]:
     """Where each of several likelihoods reaches psi by itself. Any one of them may give way most cheaply."""
     if (total := len(tops.members)) == 1:
@@ -50,7 +55,12 @@ def highest(maximum: Maximum | Maxima, target: Target, psi: Array, element: Arra
     own = (np.where(np.isfinite(each), each, tops.z[:, which]) for each in own)
     origins = np.hstack([start, *own, *_each_alone(tops, target, psi, element)])
     tries = origins.shape[1] // len(psi)
-    ridge = climbed(tops, target, origins, np.tile(psi, tries), np.tile(element, tries))
+    goals, elements = np.tile(psi, tries), np.tile(element, tries)
+    if suits_kernel(tops, target):
+        like = Ridge(origins, goals, goals, origins, goals > 0, origins)
+        ridge = in_kernel(_climbed_in_kernel, tops, target, (origins, goals), elements, like)
+    else:
+        ridge = climbed(tops, target, origins, goals, elements)
     heights = ridge.loglik.reshape(tries, -1)
     if tops.problem.model.has_spikes:
         # Another start may climb a spike, which says nothing of the bound.

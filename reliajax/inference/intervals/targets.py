@@ -36,6 +36,14 @@ class Gap(NamedTuple):
     drift: Array  # its derivative in psi
 
 
+class Traceable(NamedTuple):
+    """A target as a kernel takes it."""
+
+    gap_at: Callable[[Problem, Inputs, Array], Array]  # of the coordinates, the arguments and psi
+    arguments: Array  # a column for each element
+    inputs: Inputs | None  # None for each data set's own
+
+
 class Target:
     """Several values of one kind of quantity. `element` says which of them each point is about."""
 
@@ -57,9 +65,21 @@ class Target:
     def natural(self, psi: Array) -> Array:
         raise NotImplementedError
 
+    def traceable(self) -> Traceable:
+        raise NotImplementedError
+
     def shifted(self, distance: Array) -> Array:
         """The centre moved as Wald's method moves it."""
         return self.centre + distance
+
+
+@dataclass(frozen=True)
+class _OfCoordinate:
+    index: int
+
+    def __call__(self, problem: Problem, inputs: Inputs, point: Array) -> Array:
+        size = problem.size
+        return joined((point[self.index] - point[-1], np.eye(size)[self.index], np.zeros(size * size), -1.0))
 
 
 class Coordinate(Target):
@@ -79,6 +99,9 @@ class Coordinate(Target):
 
     def psi(self, z: Array, element: Array) -> Array:
         return z[self.index]
+
+    def traceable(self) -> Traceable:
+        return Traceable(_OfCoordinate(self.index), self.centre[None], None)
 
     def natural(self, psi: Array) -> Array:
         return self.site.value(np.where(psi <= self.floor, -np.inf, np.minimum(psi, self.ceiling)), xp=np)
@@ -192,7 +215,7 @@ class Derived(Target):
         if self.inputs is None:
             return self.tops.apply(_OfQuantity(function, self.quantity), points, self.owner[element])
         call, (few, many) = compiled(_at_points, function, self.quantity, self.problem), _BLOCKS[self.costly]
-        block = few if len(psi) <= most_few else many
+        block = few if len(psi) <= most_few else many * (16 if len(psi) > 4 * many and not self.costly else 1)
         return in_blocks(lambda index: call(self.inputs, points[index]), len(points), block)
 
     def gap(self, z: Array, psi: Array, element: Array) -> Gap:
@@ -201,6 +224,9 @@ class Derived(Target):
 
     def psi(self, z: Array, element: Array) -> Array:
         return self._run(_psi_at, z, np.zeros(len(element)), element, 2048)[0]
+
+    def traceable(self) -> Traceable:
+        return Traceable(_OfQuantity(_gap_at, self.quantity), np.atleast_2d(self.arguments.T), self.inputs)
 
     def natural(self, psi: Array) -> Array:
         return np.clip(self.quantity.natural(psi), *self.limits)

@@ -11,22 +11,22 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.scipy.special import logsumexp
 
 from reliajax.arrays import Array
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.coordinates import Box
 from reliajax.inference.likelihood.problem import Inputs, Problem, derivatives_of, joined
+from reliajax.inference.likelihood.surface import rows_of
 from reliajax.inference.solver import kernel
 from reliajax.inference.solver.chunks import OverSets, Sets
 from reliajax.inference.solver.newton import direction, newton
 from .density import Density, Given
 
-_COMPONENTS, _DF = 8, 5.0
+_COMPONENTS, _DF = 8, 5
 _TUNING, _KEPT = 3, 4  # stages
 _FLATTENING = 0.6  # the proposal follows this power of the density, so that it reaches well into the tails
 _CELLS = 4096  # draws times rows, in one pass
-_FEW_SETS, _MAX_STEPS = 8, 100
+_FEW_SETS, _FEW_COORDINATES, _MAX_STEPS = 8, 4, 100
 # Where the first components lie along the longest axis of the main peak, in standard deviations, and their widths.
 _PLACES, _WIDTHS = np.array([0.0, -1.5, 1.5, -3.5, 3.5, 0, 0, 0]), np.array([1.0, 1, 1, 1.5, 1.5, 1, 2, 5])
 _OTHER_PEAK = 5
@@ -56,7 +56,10 @@ def _first_proposal(density: Density, given: Given) -> tuple[Array, Array]:
         covariance = direction(top.z, top.gradient, top.information, box).covariance
         return top.value, top.z, jnp.where(jnp.isfinite(covariance).all(), covariance, jnp.eye(problem.size))
 
-    origins = jnp.vstack([kernel.starts(problem, given.inputs), jnp.full(problem.size, jnp.nan)])
+    origins = kernel.starts(problem, given.inputs)
+    # The priors may add a peak of their own, unless they are all but flat.
+    if density.prior_power == 1 or not problem.model.has_one_ridge(given.inputs.data):
+        origins = jnp.vstack([origins, jnp.full(problem.size, jnp.nan)])
     heights, peaks, covariances = jax.lax.map(climb, origins)
     best = jnp.argmax(heights)
     peak, covariance = peaks[best], covariances[best]
@@ -83,7 +86,7 @@ def _roots(scale: Array) -> tuple[Array, Array]:
     return jax.lax.fori_loop(0, len(scale), eliminate, (scale, jnp.zeros_like(scale), jnp.eye(len(scale))))[1:]
 
 
-def _resampled(weight: Array, draws: int) -> Array:
+def resampled(weight: Array, draws: int) -> Array:
     """Systematically: each of some evenly spaced points takes the draw at which the running weight passes it."""
     running, points = jax.lax.associative_scan(jnp.add, weight), (np.arange(draws) + 0.5) / draws
     chosen = jnp.zeros(draws, int)
@@ -98,32 +101,50 @@ def _moved(means: Array, scales: Array, u: Array, log_weight: Array, shares: Arr
     weight = jnp.minimum(jax.nn.softmax(log_weight), len(u) ** -0.5)
     weight = jnp.vstack([shares[:-1], jnp.ones(len(u))]) * weight * weight.sum() / jnp.square(weight).sum()
     total = weight.sum(axis=1) + _INERTIA
-    centres = (weight @ u + _INERTIA * means) / total[:, None]
-    away = u - centres[:, None]
-    scatter = jnp.einsum("kn,kni,knj->kij", weight, away, away) * np.r_[[0.7] * (_COMPONENTS - 1), 1.5][:, None, None]
+    centres = ((weight[:, None] * u.T).sum(axis=2) + _INERTIA * means) / total[:, None]
+    away = u.T - centres[..., None]
+    scatter = (weight[:, None, None] * away[:, :, None] * away[:, None]).sum(axis=3)
+    scatter *= np.r_[[0.7] * (_COMPONENTS - 1), 1.5][:, None, None]
     new = centres, (scatter + _INERTIA * scales) / total[:, None, None]
     return jax.tree.map(lambda new, old: jnp.where(jnp.isfinite(scatter).all(), new, old), new, (means, scales))
 
 
-def _sample(
-    density: Density, draws: int, at_once: int, problem: Problem, inputs: Inputs, _: Array, stated: Any, noise: Array
-) -> Array:
-    given = Given(inputs, stated)
+def _squared_lengths(matrices: Array, vectors: Array) -> Array:
+    """By component and draw, for lower triangles. Written out for a few coordinates, the draws vectorise."""
+    size = matrices.shape[1]
+    if size > _FEW_COORDINATES:
+        return jnp.square(matrices @ vectors).sum(axis=1)
+    return sum(sum(matrices[:, i, j, None] * vectors[:, j] for j in range(i + 1)) ** 2 for i in range(size))
 
-    def stage(proposal: tuple[Array, Array], steps: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-        means, (roots, inverses) = proposal[0], jax.vmap(_roots)(proposal[1])
+
+def weighted_draws(density: Density, given: Given, noise: Array, tuning: int = _TUNING) -> tuple[Array, Array]:
+    """Within a kernel: draws of u, and the logs of their weights."""
+    problem, at_once = density.problem, 1 << min(max(_CELLS // rows_of(given.inputs), 1).bit_length() - 1, 7)
+
+    def stage(proposal: tuple[Array, Array], own: tuple[Array, Array]) -> tuple[tuple[Array, Array], ...]:
+        (steps, has_next), means, (roots, inverses) = own, proposal[0], jax.vmap(_roots)(proposal[1])
         u = (means[:, None] + (roots[:, None] * steps[:, :, None]).sum(axis=3)).reshape(-1, problem.size)
-        distance = jnp.square((inverses[:, None] * (u - means[:, None])[:, :, None]).sum(axis=3)).sum(axis=2)
-        volume = jnp.log((roots * np.eye(problem.size)).sum(axis=2)).sum(axis=1, keepdims=True)
-        of_each = -volume - (_DF + problem.size) / 2 * jnp.log1p(distance / _DF)
-        of_all = logsumexp(of_each, axis=0)
+        distance = _squared_lengths(inverses, u.T - means[..., None])
+        log_volume = jnp.log((roots * np.eye(problem.size)).sum(axis=2)).sum(axis=1, keepdims=True)
+        # A whole power of a root, as logs would cost more than all the rest.
+        of_each = jnp.exp(log_volume.min() - log_volume) * jax.lax.rsqrt(1 + distance / _DF) ** (_DF + problem.size)
+        of_all = jnp.log(total := of_each.sum(axis=0)) - log_volume.min()
         heights = jax.lax.map(jax.vmap(lambda point: density(point, given)), u.reshape(-1, at_once, problem.size))
         log_weight, flatter = (jnp.fmax(power * heights.ravel() - of_all, -jnp.inf) for power in (1.0, _FLATTENING))
-        return _moved(*proposal, u, flatter, jnp.exp(of_each - of_all)), (u, log_weight)
+        moved = jax.lax.cond(has_next, lambda: _moved(*proposal, u, flatter, of_each / total), lambda: proposal)
+        return moved, (u, log_weight)
 
-    u, log_weight = (part[_TUNING:] for part in jax.lax.scan(stage, _first_proposal(density, given), noise)[1])
-    weight = jax.nn.softmax(log_weight.ravel())
-    z = jax.vmap(lambda point: density.report(point, given)[0])(u.reshape(-1, problem.size)[_resampled(weight, draws)])
+    stages = noise, np.arange(len(noise)) < len(noise) - 1
+    u, log_weight = (part[tuning:] for part in jax.lax.scan(stage, _first_proposal(density, given), stages)[1])
+    return u.reshape(-1, problem.size), log_weight.ravel()
+
+
+def _sample(
+    density: Density, draws: int, problem: Problem, inputs: Inputs, _: Array, stated: Any, noise: Array
+) -> Array:
+    u, log_weight = weighted_draws(density, given := Given(inputs, stated), noise)
+    weight = jax.nn.softmax(log_weight)
+    z = jax.vmap(lambda point: density.report(point, given)[0])(u[resampled(weight, draws)])
     return joined((1 / jnp.square(weight).sum(), weight.max(), z))
 
 
@@ -138,12 +159,16 @@ def each_set(
     return over_sets(np.arange(sets.total), rows)
 
 
-def sample_sets(density: Density, stated: Any, sets: Sets, draws: int, seed: Any) -> Sampled:
-    size, rng = density.problem.size, np.random.default_rng(seed)
-    each = 16 * -(-draws // (16 * _KEPT * _COMPONENTS))
-    shape = (_TUNING + _KEPT, _COMPONENTS, each // 2)
+def noise_for(size: int, draws: int, seed: Any, tuning: int = _TUNING) -> Array:
+    """By stage, component, draw and coordinate: enough for so many draws to be kept."""
+    rng, each = np.random.default_rng(seed), 16 * -(-draws // (16 * _KEPT * _COMPONENTS))
+    shape = (tuning + min(-(-draws // (each * _COMPONENTS)), _KEPT), _COMPONENTS, each // 2)
     noise = rng.normal(size=(*shape, size)) / np.sqrt(rng.chisquare(_DF, (*shape, 1)) / _DF)
-    at_once = 1 << min(max(_CELLS // sets.width, 1).bit_length() - 1, 7)
-    common = stated, np.concatenate([noise, -noise], axis=2)
-    packed = each_set(_sample, density.problem, sets, np.zeros(sets.total), density, draws, at_once, common=common)
+    return np.concatenate([noise, -noise], axis=2)
+
+
+def sample_sets(density: Density, stated: Any, sets: Sets, draws: int, seed: Any) -> Sampled:
+    size = density.problem.size
+    common = stated, noise_for(size, max(draws, 512), seed)
+    packed = each_set(_sample, density.problem, sets, np.zeros(sets.total), density, draws, common=common)
     return Sampled(packed[:, 2:].reshape(sets.total, draws, size), packed[:, 0], packed[:, 1])

@@ -1,10 +1,12 @@
 """Groups of rows that differ in size, sorted into a few widths so that each width is one compiled batch."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from reliajax.arrays import Array, PyTree
@@ -16,6 +18,7 @@ from reliajax.inference.likelihood.prepare import padded_size, prepare
 from reliajax.inference.likelihood.problem import Inputs, Problem, joined
 from reliajax.inference.likelihood.tracing import log_density
 from reliajax.tables.rows import Rows
+from . import chunks
 from .chunks import CPU_ROWS, Sets
 
 # From this many rows, groups of one size are worth a kernel of exactly their width.
@@ -44,6 +47,7 @@ class RowRuns:
         self.data, self.sizes, self.order = data, sizes, order
         self.tabular = tabular  # whether the arrays already have one data set a row
         self.starts = None if tabular else np.cumsum(sizes) - sizes
+        self._uploaded: dict[Any, Any] = {}  # by device
 
     @classmethod
     def by_code(cls, data: Any, codes: Array) -> "RowRuns":
@@ -74,6 +78,14 @@ class RowRuns:
             return column.sum(axis=1)
         return np.add.reduceat(column if self.order is None else column[self.order], self.starts)
 
+    @property
+    def codes(self) -> Array:
+        """Each row's group."""
+        codes = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        if self.order is not None:
+            codes[self.order] = codes.copy()
+        return codes.reshape(len(self.sizes), -1) if self.tabular else codes
+
     def one(self, group: int) -> PyTree:
         rows = self.rows(group)
         data = each_array(lambda column: column[rows], self.data)
@@ -98,9 +110,41 @@ class RowRuns:
             rows = self.starts[groups, None] + place
             rows = rows if self.order is None else self.order.take(rows)
             data = each_array(lambda column: column.take(rows, axis=0), self.data)
-        if padded and isinstance(data, Rows):
-            data = data.with_fields(count=data.fields.get("count", 1.0) * keep)
-        return data, keep
+        return _counted(data, keep), keep
+
+    def fetch(self, groups: Array, width: int, padded: bool) -> tuple[Any, Array]:
+        """As `cut`, on the default device. The table goes there once and stays, unless it would crowd out the work."""
+        device = chunks.devices()[0]
+        if device not in self._uploaded:
+            table = self.data, self.order
+            has_room = sum(leaf.nbytes for leaf in jax.tree.leaves(table)) < chunks.memory_of(device) / 2
+            self._uploaded[device] = jax.device_put(table) if has_room else None
+        if (table := self._uploaded[device]) is None:
+            return self.cut(groups, width, padded)
+        firsts = groups if self.starts is None else self.starts[groups]
+        return compiled(_cut, width, padded, self.tabular)(*table, np.stack([firsts, self.sizes[groups]]))
+
+    def of(self, columns: PyTree) -> "RowRuns":
+        """The same groups, of other columns."""
+        return RowRuns(columns, self.sizes, self.order, tabular=self.tabular)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_uploaded": {}}
+
+
+def _counted(data: Any, keep: Array) -> Any:
+    is_padded = keep is not None and isinstance(data, Rows)
+    return data.with_fields(count=data.fields.get("count", 1.0) * keep) if is_padded else data
+
+
+def _cut(width: int, padded: bool, tabular: bool, table: Any, order: Array, runs: Array) -> tuple[Any, Array]:
+    firsts, sizes = runs[..., None]
+    place, keep = jnp.minimum(np.arange(width), sizes - 1), np.arange(width) < sizes if padded else None
+    if tabular:
+        rows = (firsts, place) if padded else runs[0]
+    else:
+        rows = firsts + place if order is None else jnp.asarray(order)[firsts + place]
+    return _counted(jax.tree.map(lambda column: jnp.asarray(column)[rows], table), keep), keep
 
 
 class Batch(NamedTuple):
@@ -115,7 +159,7 @@ def started(batch: Batch, start: Mapping[str, Any] | None) -> Batch:
         return batch
     problem, sets, example = batch.problem, batch.sets, batch.sets.one(0)
     checked = prepare(problem.model, example.data, example.fixed, start)[1].start
-    return batch._replace(sets=sets._replace(take=lambda index: sets.take(index)._replace(start=checked)))
+    return batch._replace(sets=sets.changed(lambda take, index: take(index)._replace(start=checked)))
 
 
 def batch_of_one(group: int, problem: Problem, inputs: Inputs) -> Batch:
@@ -171,11 +215,12 @@ def _batch(
 ) -> Batch:
     problem, example = _prepared(model, groups, members[:1], width, padded, fixed)
 
-    def take(index: Array) -> Inputs:
-        data, keep = groups.cut(members[index], width, padded)
+    def take(cut: Callable[..., tuple[Any, Array]], index: Array) -> Inputs:
+        data, keep = cut(members[index], width, padded)
         return Inputs(data, example.fixed, None if model.row_wise else keep)
 
-    return Batch(members, problem, Sets(len(members), width, take))
+    ways = (functools.partial(take, cut) for cut in (groups.cut, groups.fetch))
+    return Batch(members, problem, Sets(len(members), width, *ways))
 
 
 def _all_of(problem: Problem, inputs: Inputs, z: Array) -> Array:

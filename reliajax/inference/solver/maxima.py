@@ -6,16 +6,19 @@ from typing import Any, Self
 
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, namespace
 from reliajax.inference.likelihood.coordinates import Box
 from reliajax.inference.likelihood.problem import Problem
 from reliajax.inference.likelihood.surface import derivatives_at, unpack
 from reliajax.tables.rows import Rows
+from .chunks import Sets
 from .newton import Direction, direction
 
 
 class Maxima:
     """A subclass says how to reach the data sets. `example` is data with the same fields as theirs."""
+
+    sets: Sets | None = None  # if they are many of one shape, which a kernel can search together
 
     def __init__(
         self, problem: Problem, example: Any, z: Array, loglik: Array, gradient: Array, information: Array
@@ -56,13 +59,14 @@ class Maxima:
     @functools.cached_property
     def top(self) -> Direction:
         box = Box(*(side[:, None] for side in self.problem.box))
-        return direction(self.z, self.gradient, self.information, box, xp=np)
+        return direction(self.z, self.gradient, self.information, box, xp=namespace(self.z))
 
     @functools.cached_property
     def spread(self) -> Array:
         """A rough standard error of each coordinate."""
-        curvature = np.abs(np.diagonal(self.information).T)
-        return np.where(curvature > 1e-200, np.maximum(curvature, 1e-200) ** -0.5, 1.0)
+        xp = namespace(self.z)
+        curvature = xp.abs(xp.diagonal(self.information).T)
+        return xp.where(curvature > 1e-200, xp.maximum(curvature, 1e-200) ** -0.5, 1.0)
 
     @functools.cached_property
     def lifted(self) -> Array:

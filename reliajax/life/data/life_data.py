@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, namespace
 from reliajax.cautions import counted
 from reliajax.errors import DataError
 from reliajax.names import public
@@ -119,9 +119,10 @@ class LifeData(Rows):
         return totals | {"units": self.count * ~self.continued} if "continued" in self.fields else totals
 
     def sparseness(self) -> tuple[Array, Array]:
-        events, ages = self.count * self.failed, np.where(self.count > 0, self.time, 0.0)
-        is_timed = np.where(events > 0, self.upper == self.time, True).all(axis=-1)
-        return events.sum(axis=-1), is_timed & (np.where(events > 0, ages, 0.0).max(axis=-1) == ages.max(axis=-1))
+        xp = namespace(self.time)
+        events, ages = self.count * self.failed, xp.where(self.count > 0, self.time, 0.0)
+        is_timed = xp.where(events > 0, self.upper == self.time, True).all(axis=-1)
+        return events.sum(axis=-1), is_timed & (xp.where(events > 0, ages, 0.0).max(axis=-1) == ages.max(axis=-1))
 
     def one_row(self) -> Self:
         row = super().one_row()

@@ -6,32 +6,58 @@ import jax.numpy as jnp
 from reliajax.arrays import Array
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.likelihood.quantities import lifetime_of
-from .timed import spread_over
+from .timed import log_sf_by_draw, spread_over
 
 # At each draw, this many of a group's units stand for all. Their error at the estimate is then taken out.
-_STAND_INS = 8
+_STAND_INS = 4
+_CELLS = 1_000_000  # rows times periods, at once
+
+
+def _failed_by(problem: Problem, inputs: Inputs, z: Array, rows: Array, ages: Array) -> Array:
+    """By period and draw, the mean chance of some units to fail. `ages` go by unit: last known, now, and each end."""
+    logs = log_sf_by_draw(problem, inputs, z, rows, ages)
+    # Term by term, as XLA would not vectorise a sum along an axis.
+    working = sum(jnp.exp(jnp.fmax(each[1:] - each[0], -1e4)) for each in logs) / len(logs)
+    return jnp.maximum(working[0] - working[1:], 0.0)
 
 
 def expected_failures(
-    problem: Problem, inputs: Inputs, z: Array, at_risk: Array, steps: Array, shipments: Array, warranty: Array
-) -> Array:
-    """By row of z and period. `at_risk` has each kind of survivor's row, count, age last known and age now."""
-    row, count, known, age = at_risk
-    row, count = row.astype(int), jnp.where(age < warranty, count, 0.0)
+    problem: Problem, inputs: Inputs, z: Array, at_risk: tuple[Array, ...], steps: Array, shipments: Array,
+    warranty: Array,
+) -> tuple[Array, Array]:  # fmt: skip
+    """As `Prospect.expected`. `at_risk` has each row's survivors, their age last known, and their age now."""
+    count, known, age = at_risk
+    count, rows = jnp.where(age < warranty, count, 0.0), jnp.arange(len(count))
+    units, life = count.sum(), lifetime_of(problem, z[0], inputs)
 
-    def failed_by(z: Array, row: Array, known: Array, age: Array) -> Array:
-        """By unit, the chance of failing between now and the end of each period."""
-        ages = jnp.maximum(jnp.minimum(age + steps[:, None], warranty), known)
-        logs = lifetime_of(problem, z, inputs).take(row).log_sf(jnp.vstack([known, ages]))
-        return jnp.nan_to_num(jnp.exp(logs[1] - logs[0]) * -jnp.expm1(logs[2:] - logs[1]))
+    def ages_of(known: Array, age: Array) -> Array:
+        return jnp.c_[known, jnp.maximum(jnp.minimum(age[:, None] + steps, warranty), known[:, None])]
 
-    few = spread_over(count, _STAND_INS)
-    rough = jax.vmap(lambda z: failed_by(z, row[few], known[few], age[few]).mean(axis=1))(z)
-    exact = failed_by(z[0], row, known, age) @ count / jnp.maximum(count.sum(), 1)
-    ratio = jnp.clip(jnp.nan_to_num(jnp.log1p(-exact) / jnp.log1p(-rough[0]), nan=1.0), 0.1, 10.0)
-    share = jax.lax.cummax(-jnp.expm1(ratio * jnp.log1p(-rough)), axis=1).at[0].set(exact)
-    if not len(shipments):
-        return count.sum() * share
-    mix, new = spread_over(inputs.data.count, _STAND_INS), jnp.zeros(_STAND_INS)
-    of_new = jax.vmap(lambda z: failed_by(z, mix, new, new).mean(axis=1))(z)
-    return count.sum() * share + jax.vmap(lambda each: jnp.convolve(each, shipments)[: len(shipments)])(of_new)
+    def exactly(rows: Array, count: Array, known: Array, age: Array) -> Array:
+        """By period, the share of the units that fails at the estimate."""
+
+        def log_sf(step: Array) -> Array:
+            return life.take(rows).log_sf(jnp.maximum(jnp.minimum(age + step, warranty), known))
+
+        now = log_sf(0.0)
+        share = count / jnp.maximum(count.sum(), 1) * jnp.exp(now - life.take(rows).log_sf(known))
+        return jax.lax.map(
+            lambda step: jnp.nan_to_num(share * -jnp.expm1(log_sf(step) - now)).sum(),
+            steps[1:],
+            batch_size=max(_CELLS // len(rows), 1),
+        )
+
+    def at_draws(rows: Array, count: Array, known: Array, age: Array) -> Array:
+        order = jnp.argsort(age)
+        few = order[spread_over(count[order], _STAND_INS)]
+        rough = _failed_by(problem, inputs, z, rows[few], ages_of(known[few], age[few]))
+        exact = exactly(rows, count, known, age)
+        odds = jnp.clip(jnp.nan_to_num(exact * (1 - rough[:, 0]) / ((1 - exact) * rough[:, 0]), nan=1.0), 0.1, 10.0)
+        return (odds[:, None] * rough / (1 + (odds[:, None] - 1) * rough)).at[:, 0].set(exact)
+
+    by_end = units * at_draws(rows, count, known, age)
+    if len(shipments):
+        mix = jnp.asarray(inputs.data.count)
+        of_new = at_draws(jnp.arange(len(mix)), mix, 0 * mix, 0 * mix)
+        by_end += jax.vmap(lambda each: jnp.convolve(each, shipments)[: len(shipments)], 1, 1)(of_new)
+    return jnp.vstack([by_end[:1], by_end[1:] - by_end[:-1], by_end]), units + shipments.sum()

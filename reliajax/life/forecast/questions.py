@@ -364,9 +364,11 @@ def _forecast(
     return frame
 
 
-def _survivors(data: LifeData) -> Array:
-    groups = _running(data, np.inf)
-    return np.array(groups[:4])[:, np.argsort(groups.age, kind="stable")]
+def _survivors(data: LifeData, groups: Array) -> tuple[Array, Array, Array]:
+    flat = data.mapped(np.ravel)
+    units, columns = _running(flat, np.inf), np.zeros((3, len(flat)))
+    columns[:, units.row] = units.count, units.known, units.age
+    return tuple(columns.reshape(3, *data.row_shape))
 
 
 def _of_group(ahead: Ahead, request: Request, of: Plausible) -> Futures:
@@ -374,16 +376,14 @@ def _of_group(ahead: Ahead, request: Request, of: Plausible) -> Futures:
 
 
 def _forecast_fleet(fleet: SeparateFleet, ahead: Ahead, cost: float | None, request: Request) -> "PeriodForecast":
-    from reliajax.results.fleet.futures import Prospect, forecast_fleet
+    from reliajax.results.fleet.futures import forecast_fleet
+    from reliajax.results.fleet.prospect import Prospect
     from .frame import Context, by_group, by_period, period_columns
 
     steps, shipments, limit = ahead
 
-    def most(at_risk: Array) -> Array:
-        return (at_risk[:, 1] * (at_risk[:, 3] < limit)).sum(axis=1) + shipments.sum()
-
     common = steps, shipments if shipments.any() else shipments[:0], np.float64(limit)
-    prospect = Prospect(_survivors, expected_failures, common, most, with_running_totals, np.mean)
+    prospect = Prospect(_survivors, expected_failures, common)
     of_group = functools.partial(_of_group, ahead, request)
     each, whole, method = forecast_fleet(fleet, of_group, prospect, 2 * len(shipments), request)
     context = Context(f"{whole.request.title} band", np.zeros(0), 0.0, float(steps[1]), fleet.data.time_unit, None)

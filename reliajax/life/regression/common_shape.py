@@ -124,4 +124,4 @@ def _design_of(design: Any, rows: Array) -> Any:
 
 
 def _with_all_free(sets: Sets) -> Sets:
-    return sets._replace(take=lambda index: sets.take(index)._replace(fixed={}))
+    return sets.changed(lambda take, index: take(index)._replace(fixed={}))

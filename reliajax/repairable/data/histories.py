@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from reliajax.arrays import Array
+from reliajax.arrays import Array, namespace
 from reliajax.tables.arrays import is_traced
 from reliajax.tables.rows import Rows
 from . import records
@@ -107,8 +107,9 @@ class Histories(Rows):
         return {"failures": self.repairs}
 
     def sparseness(self) -> tuple[Array, Array]:
-        ages = np.where(self.count > 0, self.time, 0.0)
-        is_last = np.where(self.repairs > 0, ages, 0.0).max(axis=-1) == ages.max(axis=-1)
+        xp = namespace(self.time)
+        ages = xp.where(self.count > 0, self.time, 0.0)
+        is_last = xp.where(self.repairs > 0, ages, 0.0).max(axis=-1) == ages.max(axis=-1)
         return self.repairs.sum(axis=-1), is_last & (not self.grouped)
 
     def sizes(self) -> dict[str, int]:

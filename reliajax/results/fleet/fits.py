@@ -18,7 +18,7 @@ from reliajax.inference.likelihood.model import Params
 from reliajax.inference.likelihood.problem import Inputs
 from reliajax.inference.solver.maxima import Maxima
 from reliajax.inference.solver.maximum import Maximum
-from reliajax.results.draws import DRAWS, Draws, about_estimate, from_likelihoods
+from reliajax.results.draws import DRAWS, Draws, InKernel, about_estimate, from_likelihoods
 from reliajax.results.fit import Fit, fit_model
 from reliajax.results.result import no_such_parameter
 from reliajax.tables.rows import Rows
@@ -56,7 +56,7 @@ def _roots(target_of: TargetOf, psi: float, slab: Slab) -> Array:
         figures[slab.found] = np.c_[estimate, roots_at(slab.tops, target, np.full(len(estimate), psi))]
     if isinstance(slab.split.data, Rows):
         # A screen rests on the far tail of r*, which is too light unless the failures outnumber the parameters.
-        figures[[data.failures() <= slab.problem.size for data in slab.own_data()], 1] = np.nan
+        figures[slab.failures <= slab.problem.size, 1] = np.nan
     return figures
 
 
@@ -171,6 +171,12 @@ class FitFleet(BatchedFleet, Screened):
         source = "normal approximation" if method == "wald" else method
         how = Draws(None, None, method, f"{total:,} draws from each group's {source}")
         return functools.partial(_drawn, total, request), how
+
+    def kernel_draws(self, request: Request) -> InKernel | None:
+        if request.method != "auto" or not self.problem.model.row_wise or not self.problem.size:
+            return None
+        # With no counts to simulate, half as many draws give the bounds as closely.
+        return InKernel(type(self).weigh, DRAWS // (2 if len(self) <= _FEW_GROUPS else 16), request.seed)
 
     def tested(self, goal: dict[str, Any]) -> tuple[Array, Array]:
         wanted = self.goal_of(**goal)

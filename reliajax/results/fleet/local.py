@@ -98,10 +98,9 @@ def _refuse_unfailed(split: Split, table: _Table) -> Array:
     unfailed, groups = np.zeros(len(split.names), dtype=bool), split.groups
     if groups.tabular or not split.model.needs_failures or split.model != split.stated:
         return unfailed
-    totals = groups.data.row_totals()
-    which = np.flatnonzero(groups.sums(totals["failures"]) == 0)
-    which = which[split.wanted[which]]
-    _, examples, like = np.unique(groups.sums(totals["units"])[which], return_index=True, return_inverse=True)
+    which = np.flatnonzero((split.failures == 0) & split.wanted)
+    units = groups.sums(groups.data.row_totals()["units"])
+    _, examples, like = np.unique(units[which], return_index=True, return_inverse=True)
     reasons = [str(split.model.why_no_maximum(groups.one(group), {})) for group in which[examples]]
     table.reasons.update(zip(which.tolist(), map(reasons.__getitem__, like.tolist()), strict=True))
     unfailed[which] = True

@@ -22,7 +22,7 @@ from .separate import Grouped, Recipe, SeparateFleet
 from .slab import LocalSlabs, Slab, Slabs
 from .split import Split
 
-_FITS_A_SLAB, _DRAWS_A_SLAB = 4096, 2_000_000
+_FITS_A_SLAB, _DRAWS_A_SLAB = 32_768, 2_000_000
 _MOST_KEPT = 128_000_000  # numbers in all the draws
 
 

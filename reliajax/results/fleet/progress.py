@@ -3,12 +3,13 @@
 import time
 from typing import Any
 
-from reliajax.waiting import PATIENCE, hush
+from reliajax.waiting import PATIENCE, hush, is_quiet
 
 
 class Progress:
     def __init__(self, total: int, wanted: bool | None, unit: str = "fit") -> None:
         self._total, self._unit, self._done = total, unit, 0
+        wanted = False if wanted is None and is_quiet() else wanted
         self._due = time.monotonic() + {True: 0.0, None: PATIENCE, False: float("inf")}[wanted]
         self._bar: Any = None
         if wanted is False:

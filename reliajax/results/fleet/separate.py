@@ -14,7 +14,7 @@ from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.sampling.run import Sampling
 from reliajax.results.display import group_name
-from reliajax.results.draws import Draws, Plausible
+from reliajax.results.draws import Draws, InKernel, Plausible
 from reliajax.results.result import Result
 from reliajax.results.saving.document import Content, content_of_fleet
 from reliajax.tables.faults import Faults
@@ -85,7 +85,7 @@ class SeparateFleet(Fleet):
 class BatchedFleet(SeparateFleet):
     """Groups of one size are worked on together, a slab at a time. A subclass writes `own_result` and `slab_draws`."""
 
-    unlisted = "slabs make gathered own_result slab_draws slab_centres"
+    unlisted = "slabs make gathered own_result slab_draws kernel_draws slab_centres"
 
     def __init__(
         self, model: Model, data: PyTree, bound_data: PyTree, problem: Problem, inputs: Inputs, table: "DataFrame",
@@ -107,6 +107,10 @@ class BatchedFleet(SeparateFleet):
     def slab_draws(self, request: Request) -> tuple[SlabDraws, Draws]:
         """What draws for a slab, and a record with no coordinates that says how."""
         raise NotImplementedError
+
+    def kernel_draws(self, request: Request) -> InKernel | None:
+        """The same draws, if a kernel can make them as it goes."""
+        return None
 
     def slab_centres(self) -> Callable[[Slab], Array]:
         """What gives the coordinates of each estimate in a slab, or NaN."""

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from reliajax.arrays import Array, PyTree
-from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.inference.likelihood.problem import Inputs, Problem, joined
 from reliajax.inference.likelihood.surface import derivatives_at, unpack
 from reliajax.inference.solver import kernel
 from reliajax.inference.solver.chunks import OverSets, Sets
@@ -40,6 +40,21 @@ class Slab:
     def own_data(self) -> Iterator[Any]:
         return map(self.split.own, self.groups.tolist())
 
+    @property
+    def failures(self) -> Array:
+        return self.split.failures[self.groups]
+
+    def with_columns(self, columns_of: Callable[[Any, Array], PyTree]) -> Sets:
+        """The sets, each with more data: its rows of `columns_of(table, each row's group)`, and which are real."""
+        runs, sets = self.split.derived(columns_of), self.sets
+        width = int(runs.sizes[self.groups].max()) if self.split.needs_plain_values else sets.width
+
+        def take(own: Any, cut: Any, index: Array) -> Inputs:
+            return (inputs := own(index))._replace(data=(inputs.data, cut(self.groups[index], width, True)))
+
+        fetch = sets.fetch and functools.partial(take, sets.fetch, runs.fetch)
+        return sets._replace(take=functools.partial(take, sets.take, runs.cut), fetch=fetch)
+
     @functools.cached_property
     def tops(self) -> Maxima:
         """Of the groups that have a maximum."""
@@ -50,7 +65,13 @@ def _starts(problem: Problem, inputs: Inputs, _: Array) -> Array:
     return kernel.starts(problem, inputs).ravel()
 
 
+def _sparseness(problem: Problem, inputs: Inputs, _: Array) -> Array:
+    return joined(inputs.data.sparseness())
+
+
 class SetMaxima(Maxima):
+    sets: Sets
+
     def __init__(self, problem: Problem, sets: Sets, z: Array) -> None:
         self.problem, self.sets = problem, sets
         heights = unpack(self.apply(derivatives_at, z.T, np.arange(sets.total)), len(z))
@@ -63,7 +84,10 @@ class SetMaxima(Maxima):
 
     @functools.cached_property
     def sparseness(self) -> tuple[Array, Array] | None:
-        return self.sets.take(np.arange(self.sets.total)).data.sparseness() if isinstance(self.example, Rows) else None
+        if not isinstance(self.example, Rows) or self.example.sparseness() is None:
+            return None
+        failures, is_stopped = self.apply(_sparseness, np.zeros(self.sets.total), np.arange(self.sets.total))
+        return failures, is_stopped > 0
 
     def apply(self, function: Callable[..., Array], rows: Array, which: Array) -> Array:
         return np.ascontiguousarray(OverSets(function, self.problem, self.sets)(which, rows).T)

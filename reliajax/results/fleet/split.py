@@ -1,6 +1,7 @@
 """A table split into its groups, and those sorted into batches."""
 
-from collections.abc import Iterator, Mapping
+import functools
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class Split:
         else:
             self.groups, self.names = RowRuns.by_code(arrays, coded[0]), coded[1]
             bad = faults.by_group(coded[0].__getitem__) if faults else {}
-        self.bad = bad
+        self.bad, self._derived = bad, dict[Any, RowRuns]()
         self.counted = np.ones(len(self.names), dtype=bool) if only is None else only
         self.wanted = self.counted.copy()
         self.wanted[list(bad)] = False
@@ -72,6 +73,20 @@ class Split:
         if is_frame(data) and self.needs_plain_values:
             return data.iloc[rows] if hasattr(data, "iloc") else data[rows]
         return self.groups.one(group)
+
+    @functools.cached_property
+    def failures(self) -> Array:
+        """As each group's data count them."""
+        totals = self.data.row_totals()
+        if "failures" in totals:
+            return self.groups.sums(totals["failures"])
+        return np.array([self.own(group).failures() for group in range(len(self.names))])
+
+    def derived(self, columns_of: Callable[[Any, Array], PyTree]) -> RowRuns:
+        """`columns_of(table, each row's group)`, worked out once."""
+        if columns_of not in self._derived:
+            self._derived[columns_of] = self.groups.of(columns_of(self.data, self.groups.codes))
+        return self._derived[columns_of]
 
     def batches(self, fixed: Mapping[str, Any] | None, start: Mapping[str, Any] | None = None) -> Iterator[Batch]:
         """A group that the model refuses is added to `bad`."""

@@ -42,7 +42,7 @@ def bounds_without_failures(slab: Slab, target_of: Callable[[Maxima], Target], r
     """The places in the slab of the groups that have such a bound; and by group, their lower and upper ends."""
     which = np.flatnonzero(~slab.found)
     if slab.problem.size == 1 and isinstance(slab.split.data, Rows):
-        which = which[[data.failures() == 0 for data in slab.only(which).own_data()]]
+        which = which[slab.failures[which] == 0]
     if slab.problem.size != 1 or not isinstance(slab.split.data, Rows) or not len(which):
         return which[:0], np.zeros(0)
     bound, beyond = _limits(slab.only(which), request.level)

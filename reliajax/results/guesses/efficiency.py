@@ -41,7 +41,7 @@ def _loglik_under(fit: Fit, sets: Sets, fits: Fits, guess: dict[str, float], nui
         values, block = np.where(np.isnan(vector), fits.values, vector), 1024 if sets.width <= 1024 else 16
         return in_blocks(lambda at: kernel(sets.take(at), values[at]), sets.total, block)[0]
     smaller, inputs = prepare_padded(problem.model, fit.bound_data, fit.fixed | guess)
-    held = fit_sets(smaller, sets._replace(take=lambda at: sets.take(at)._replace(fixed=inputs.fixed, start=None)))
+    held = fit_sets(smaller, sets.changed(lambda take, at: take(at)._replace(fixed=inputs.fixed, start=None)))
     return np.where(held.found, held.loglik, np.where(held.status == Status.INVALID, -np.inf, np.nan))
 
 
