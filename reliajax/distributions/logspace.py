@@ -8,8 +8,11 @@ branches, a stand-in input could then reach the result. So every switch lies `OF
 points that do get asked for: a median, a mean, a tie.
 """
 
+import functools
 import math
 import weakref
+from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -41,22 +44,61 @@ def log_positive(x: Array) -> Array:
     return jnp.log(size) + jnp.log1p((x - size) / size)
 
 
+def with_slope(slope: Callable[[Array, Array], Array]) -> Callable[[Callable[[Array], Array]], Any]:
+    """Give a function of one number `slope(x, dx)` as its change. Left to autodiff, each branch would be followed."""
+
+    def decorate(function: Callable[[Array], Array]) -> Any:
+        smooth = jax.custom_jvp(function)
+        smooth.defjvp(lambda x, dx: (smooth(*x), slope(*x, *dx)))
+        return functools.wraps(function)(lambda x: smooth(jnp.asarray(x, dtype=float)))
+
+    return decorate
+
+
+def log_of_rest(part: Array, rest: Array) -> Array:
+    """log(1 - part), from whichever of `part` and its `rest` has the digits. One log serves, as logs are costly."""
+    is_small = part < 0.5 + OFF_ROUND
+    rest = jnp.where(is_small, 1 - part, rest)
+    return jnp.log(rest) + jnp.where(is_small, 1 - rest - part, 0.0)
+
+
+def _change_of_odds(x: Array, change: Array) -> Array:
+    # Multiplied in this order, it survives where the square of the odds would overflow.
+    return (_odds(x) * change) * (1 + _odds(x))
+
+
+@with_slope(_change_of_odds)
+def _odds(x: Array) -> Array:
+    return jnp.exp(x) / -jnp.expm1(x)
+
+
+@with_slope(lambda x, dx: -_odds(x) * dx)
 def log1mexp(x: Array) -> Array:
     """log(1 - exp(x)) for x < 0."""
-    near = x > NEAR_LOG_HALF
-    return jnp.where(
-        near,
-        log_positive(-jnp.expm1(jnp.where(near, x, -1.0))),
-        jnp.log1p(-jnp.exp(jnp.where(near, -1.0, x))),
-    )
+    return log_of_rest(jnp.exp(x), -jnp.expm1(x))
 
 
+def _hazard_within(log_hazard: Array) -> Array:
+    return jnp.exp(jnp.clip(log_hazard, -700.0, 7.0 + OFF_ROUND))
+
+
+def _bend_of_log_cdf(log_hazard: Array, change: Array) -> Array:
+    hazard, slope = _hazard_within(log_hazard), _slope_of_log_cdf(log_hazard)
+    series = hazard * (hazard * (1 / 6 - hazard**2 / 180) - 1 / 2)
+    return jnp.where(hazard < OFF_ROUND, series, slope * (1 - hazard - slope)) * change
+
+
+@with_slope(_bend_of_log_cdf)
+def _slope_of_log_cdf(log_hazard: Array) -> Array:
+    hazard = _hazard_within(log_hazard)
+    return hazard * jnp.exp(-hazard) / -jnp.expm1(-hazard)
+
+
+@with_slope(lambda log_hazard, change: _slope_of_log_cdf(log_hazard) * change)
 def log_cdf_from_log_hazard(log_hazard: Array) -> Array:
     """log(1 - exp(-H)) from log H, the log of the cumulative hazard."""
-    small, certain = log_hazard < SMALL, log_hazard > 7.0 + OFF_ROUND
-    middle = log1mexp(-jnp.exp(jnp.where(small | certain, 0.0, log_hazard)))
-    series = log_hazard - jnp.exp(jnp.where(small, log_hazard, SMALL)) / 2
-    return jnp.where(small, series, jnp.where(certain, 0.0, middle))
+    hazard = _hazard_within(log_hazard)
+    return jnp.where(log_hazard < SMALL, log_hazard - hazard / 2, log1mexp(-hazard))
 
 
 def log_hazard_from_tails(log_cdf: Array, log_sf: Array) -> Array:

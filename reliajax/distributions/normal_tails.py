@@ -3,12 +3,11 @@
 import functools
 import math
 
-import jax
 import jax.numpy as jnp
 from jax.scipy.special import erfc, ndtri
 
 from reliajax.arrays import Array
-from .logspace import OFF_ROUND, log_cdf_from_log_hazard
+from .logspace import OFF_ROUND, log_cdf_from_log_hazard, with_slope
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 # From here on the asymptotic series of Mills' ratio is exact to rounding, and erfc has not yet underflowed.
@@ -20,21 +19,39 @@ def log_density(z: Array) -> Array:
     return -z * z / 2 - LOG_ROOT_TWO_PI
 
 
+def _far_shortfall(z: Array) -> Array:
+    """By how much z times Mills' ratio falls short of 1."""
+    inverse_square: Array = (1 / jnp.where(z > _FAR, z, _FAR)) ** 2
+    return -inverse_square * functools.reduce(lambda total, term: total * inverse_square + term, _MILLS_SERIES[:-1])
+
+
 def _far_mills(z: Array) -> Array:
-    z = jnp.where(z > _FAR, z, _FAR)
-    inverse_square = (1 / z) ** 2
-    series = functools.reduce(lambda total, term: total * inverse_square + term, _MILLS_SERIES)
-    return series / z
+    return (1 - _far_shortfall(z)) / jnp.where(z > _FAR, z, _FAR)
 
 
-def log_upper_tail(z: Array) -> Array:
-    """log P(Z > z)."""
+def _tails(z: Array) -> tuple[Array, Array]:
+    """The upper tail, or far out its ratio to the density; and the smaller of the two tails."""
     far, negative = z > _FAR, z < OFF_ROUND
     small_side = erfc(jnp.where(far, _FAR, jnp.where(negative, -z, z)) / math.sqrt(2)) / 2
-    # One log serves all three ranges, as logs are most of the cost. `lost` restores the digits of a tail near 1.
-    tail = jnp.where(far, _far_mills(z), jnp.where(negative, 1 - small_side, small_side))
-    lost = jax.lax.stop_gradient((1 - tail - small_side) / tail)
-    return jnp.log(tail) + jnp.where(far, log_density(z), jnp.where(negative, lost, 0.0))
+    return jnp.where(far, _far_mills(z), jnp.where(negative, 1 - small_side, small_side)), small_side
+
+
+def _bend(z: Array, change: Array) -> Array:
+    hazard = _hazard(z)
+    return hazard * jnp.where(z > _FAR, hazard * _far_shortfall(z), hazard - jnp.maximum(z, -1e100)) * change
+
+
+@with_slope(_bend)
+def _hazard(z: Array) -> Array:
+    return jnp.where(z > _FAR, 1.0, jnp.exp(log_density(z))) / _tails(z)[0]
+
+
+@with_slope(lambda z, change: -_hazard(z) * change)
+def log_upper_tail(z: Array) -> Array:
+    """log P(Z > z)."""
+    tail, small_side = _tails(z)
+    # One log serves all three ranges, as logs are most of the cost. The last term restores the digits of a tail near 1.
+    return jnp.log(tail) + jnp.where(z > _FAR, log_density(z), jnp.where(z < OFF_ROUND, 1 - tail - small_side, 0.0))
 
 
 def log_hazard(z: Array) -> Array:

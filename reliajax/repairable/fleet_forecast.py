@@ -79,7 +79,7 @@ def forecast_of_fleet(
     whole = frame_of(of_all, horizons, "horizon")
     frame = fleet.tabulate(each, whole.index)
     if by_system:
-        options = request._replace(method=request.method.replace("posterior", "auto")).options
+        options = request.as_asked.options
         frame = fleet.group_by_group(lambda own: own.forecast(horizons, ages=ages, by_system=True, **options))
     elif keeps_horizon or ages is not None:
         frame = frame.set_axis(fleet.by_group({}, whole.index).index)

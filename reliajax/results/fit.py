@@ -1,10 +1,13 @@
 """A maximum-likelihood fit, and the inference that every model gets."""
 
+import contextlib
 import functools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, Self, cast
 
+import jax
 import numpy as np
 from scipy.special import ndtr
 
@@ -47,6 +50,19 @@ _SPIKE = Caution(
     "The likelihood has a spike, where a spread shrinks onto a few values. "
     "This is the highest proper maximum found from several starts.",
 )
+
+
+_batched: ContextVar[Callable[["Fit", Target, Request], Answer | None] | None] = ContextVar("batched", default=None)
+
+
+@contextlib.contextmanager
+def batched_answers(answer: Callable[["Fit", Target, Request], Answer | None]) -> Iterator[None]:
+    """Meanwhile, a fit asks this for its bounds before it works them out."""
+    token = _batched.set(answer)
+    try:
+        yield
+    finally:
+        _batched.reset(token)
 
 
 def fit_model(model: Model, data: Any, fixed: Mapping[str, Any] | None, design: Any = None, start: Any = None) -> "Fit":
@@ -267,7 +283,11 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
         return function_target(self.maximum, lambda params: params[site.name].ravel()[offset], self.params)
 
     def derived(self, quantity: Quantity, arguments: Array, at: Rows | None = None) -> Derived:
-        return Derived(self.maximum, quantity, arguments, self.inputs_for(quantity, at))
+        target = Derived(self.maximum, quantity, arguments, inputs := self.inputs_for(quantity, at))
+        if inputs.data is not self.inputs.data:
+            values = jax.tree.leaves((target.arguments, at))
+            target.name = target.quantity, *((np.shape(each), np.asarray(each).tobytes()) for each in values)
+        return target
 
     def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
         return request.checked(methods or self.methods)
@@ -312,7 +332,8 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
         def draw(z: Array) -> bootstrap.Replicates:
             return self.replicates(z, bootstrap.replicates_for(request.tails, batch), request.seed)
 
-        answer = methods.answer(self.maximum, target, request, lambda: self.simulator, draw)
+        answer = batched(self, target, request) if (batched := _batched.get()) else None
+        answer = answer or methods.answer(self.maximum, target, request, lambda: self.simulator, draw)
         return answer._replace(detail=answer.detail + why_not)
 
     def has_few_failures(self) -> bool:

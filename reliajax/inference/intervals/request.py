@@ -41,6 +41,11 @@ class Request(NamedTuple):
             side={"lower": "upper", "upper": "lower"}.get(self.side, "both"), mirrored=not self.mirrored
         )
 
+    @property
+    def as_asked(self) -> "Request":
+        """Before a result whose draws are its own gave the method their name."""
+        return self._replace(method="auto") if self.method in ("posterior", "pooled") else self
+
     def ends(self, bounds: Array, low: Array = -np.inf, high: Array = np.inf) -> tuple[Array, Array]:
         """Lower and upper, from a row for each of `tails`. A side that was not asked for is the end of the range."""
         lower = np.full(np.shape(bounds[0]), low) if self.side == "upper" else bounds[0]

@@ -7,7 +7,7 @@ of a population that may never get that far still has one.
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -54,6 +54,7 @@ class Target:
     ceiling = math.inf
     pivotal = True  # whether its likelihood root has nearly one law, whatever its true value
     costly = False  # whether it is too slow to take through thousands of simulated data sets unasked
+    name: Hashable = None  # if it has one, targets of one problem that share it are the same quantity
     unresolved: Array = False  # the elements that do change, but have no usable slope at the estimate
 
     def gap(self, z: Array, psi: Array, element: Array) -> Gap:
@@ -66,6 +67,10 @@ class Target:
         raise NotImplementedError
 
     def traceable(self) -> Traceable:
+        raise NotImplementedError
+
+    def among(self, tops: Maxima) -> "Target":
+        """If it has a `name`: the same for each of these maxima."""
         raise NotImplementedError
 
     def shifted(self, distance: Array) -> Array:
@@ -86,7 +91,7 @@ class Coordinate(Target):
     """A parameter that is a function of one coordinate."""
 
     def __init__(self, maximum: Maximum | Maxima, site: Site, index: int) -> None:
-        self.site, self.index = site, index
+        self.site, self.index, self.name = site, index, (index,)
         self.centre = maximum.columns.z[index]
         self.owner = np.arange(len(self.centre))
         self.floor, self.ceiling = maximum.problem.box.lower[index], maximum.problem.box.upper[index]
@@ -102,6 +107,9 @@ class Coordinate(Target):
 
     def traceable(self) -> Traceable:
         return Traceable(_OfCoordinate(self.index), self.centre[None], None)
+
+    def among(self, tops: Maxima) -> Target:
+        return Coordinate(tops, self.site, self.index)
 
     def natural(self, psi: Array) -> Array:
         return self.site.value(np.where(psi <= self.floor, -np.inf, np.minimum(psi, self.ceiling)), xp=np)
@@ -223,10 +231,13 @@ class Derived(Target):
         return Gap(*unpack(packed, len(z)), packed[-1])
 
     def psi(self, z: Array, element: Array) -> Array:
-        return self._run(_psi_at, z, np.zeros(len(element)), element, 2048)[0]
+        return self._run(_psi_at, z, np.zeros(len(element)), element, 2048 if self.tops.sets is None else 64)[0]
 
     def traceable(self) -> Traceable:
         return Traceable(_OfQuantity(_gap_at, self.quantity), np.atleast_2d(self.arguments.T), self.inputs)
+
+    def among(self, tops: Maxima) -> Target:
+        return Derived(tops, self.quantity, self.arguments, self.inputs)
 
     def natural(self, psi: Array) -> Array:
         return np.clip(self.quantity.natural(psi), *self.limits)

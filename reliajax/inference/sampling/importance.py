@@ -121,7 +121,7 @@ def weighted_draws(density: Density, given: Given, noise: Array, tuning: int = _
     """Within a kernel: draws of u, and the logs of their weights."""
     problem, at_once = density.problem, 1 << min(max(_CELLS // rows_of(given.inputs), 1).bit_length() - 1, 7)
 
-    def stage(proposal: tuple[Array, Array], own: tuple[Array, Array]) -> tuple[tuple[Array, Array], ...]:
+    def stage(proposal: tuple[Array, Array], own: tuple[Array, Array]) -> tuple[Any, tuple[Array, Array]]:
         (steps, has_next), means, (roots, inverses) = own, proposal[0], jax.vmap(_roots)(proposal[1])
         u = (means[:, None] + (roots[:, None] * steps[:, :, None]).sum(axis=3)).reshape(-1, problem.size)
         distance = _squared_lengths(inverses, u.T - means[..., None])
@@ -134,7 +134,7 @@ def weighted_draws(density: Density, given: Given, noise: Array, tuning: int = _
         moved = jax.lax.cond(has_next, lambda: _moved(*proposal, u, flatter, of_each / total), lambda: proposal)
         return moved, (u, log_weight)
 
-    stages = noise, np.arange(len(noise)) < len(noise) - 1
+    stages: Any = noise, np.arange(len(noise)) < len(noise) - 1
     u, log_weight = (part[tuning:] for part in jax.lax.scan(stage, _first_proposal(density, given), stages)[1])
     return u.reshape(-1, problem.size), log_weight.ravel()
 

@@ -72,13 +72,19 @@ class Layout(NamedTuple):
     block: int
 
     @classmethod
-    def of(cls, total: int, width: int, where: tuple[Any, ...]) -> "Layout":
-        """It takes few values, since each one is compiled. An accelerator's is within half of what the sets need."""
+    def of(cls, total: int, width: int, where: tuple[Any, ...], among: int = 0) -> "Layout":
+        """It takes few values, since each one is compiled.
+
+        An accelerator's is within half of what the sets need, unless they are a few stragglers `among` many.
+        """
         block = min(max(CPU_ROWS // width, 1), 256)
         if where[0].platform == "cpu":
             return cls(where, _CPU_BLOCKS if width <= CPU_ROWS else 1, block)
         needed = max(-(-total // len(where)), block)
         step = 1 << max(needed.bit_length() - 2, 0)
+        while block < needed:
+            block *= 8
+        step = block if 4 * block * len(where) <= among else step
         return cls(where, 1, min(-(-needed // step) * step, max(_ACCELERATOR_ROWS // width, 1)))
 
     @property
@@ -104,7 +110,7 @@ def spread(
 ) -> tuple[Array, Array]:
     """`function(a block's inputs, its rows of each, *common)` over a chunk. Blocks with no `real` set are skipped.
 
-    That gives a row for each set, and may give a tuple of others beside it. Those are added up, into a row a device.
+    That gives what the function of `OverSets` does, for each set. Any sums come as a row for each device.
     """
 
     def on_device(own: Any, shared: Any) -> tuple[Array, Array]:
@@ -115,7 +121,8 @@ def spread(
             found = function(Inputs(data, fixed, keep, observed, start), rows, *common)
             if not isinstance(found, tuple):
                 return found, jnp.zeros((1, 0))
-            return found[0], jnp.concatenate([real.astype(float) @ part for part in found[1]])[None]
+            rows, weights, *parts = found
+            return rows, jnp.hstack([(real * weights.T) @ part for part in parts]).reshape(1, -1)
 
         if layout.blocks == 1:
             return run(own)
@@ -166,7 +173,8 @@ def _pool(process: int) -> tuple[ThreadPoolExecutor, int]:
 class OverSets:
     """`function(*static, problem, one set's inputs, a row of numbers, *common)`, which gives a vector.
 
-    It may also give a tuple of finite vectors, which `with_sum` adds up over the sets without bringing each one back.
+    After that it may give some weights, and finite vectors. For each weight, `with_sum` gives their weighted sum over
+    the sets, without bringing each one back.
     """
 
     _kernel = staticmethod(_each_set)
@@ -189,7 +197,7 @@ class OverSets:
 
     def _fitted(self, which: Array, each: Array) -> tuple[Layout, tuple[Any, ...]]:
         """A layout for these sets, and its first chunk. An accelerator must hold two: one fills while one runs."""
-        layout = Layout.of(len(which), self.sets.width, devices())
+        layout = Layout.of(len(which), self.sets.width, devices(), self.sets.total)
         while True:
             head = self._chunk(layout, which, each, 0, layout.chunk)
             if layout.is_cpu or layout.block == 1:
@@ -199,7 +207,8 @@ class OverSets:
             layout = layout._replace(block=max(layout.block >> math.ceil(math.log2(excess)), 1))
 
     def _calls(self, total: int, layout: Layout) -> float:
-        return math.inf if self.sets.total * self.sets.width >= LARGE else total / layout.chunk
+        is_there = self.sets.fetch and not layout.is_cpu
+        return math.inf if is_there or self.sets.total * self.sets.width >= LARGE else total / layout.chunk
 
     def prepare(self, row: Array, passes: int) -> Readiness:
         """Begin any compiling that so many passes over all the sets are worth."""

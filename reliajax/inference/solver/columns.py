@@ -84,4 +84,4 @@ def unpacked(rows: Array, like: State) -> State:
         last = first + math.prod(leaf.shape[:-1])
         parts.append(columns[first:last].reshape(*leaf.shape[:-1], len(rows)).astype(leaf.dtype))
         first = last
-    return structure.unflatten(parts)
+    return jax.tree.unflatten(structure, parts)

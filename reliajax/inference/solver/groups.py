@@ -122,7 +122,9 @@ class RowRuns:
         if (table := self._uploaded[device]) is None:
             return self.cut(groups, width, padded)
         firsts = groups if self.starts is None else self.starts[groups]
-        return compiled(_cut, width, padded, self.tabular)(*table, np.stack([firsts, self.sizes[groups]]))
+        cut, given = compiled(_cut, width, padded, self.tabular), (*table, np.stack([firsts, self.sizes[groups]]))
+        cut.prepare(*given, calls=np.inf)  # in NumPy it would bring the table back
+        return cut(*given)
 
     def of(self, columns: PyTree) -> "RowRuns":
         """The same groups, of other columns."""

@@ -51,11 +51,13 @@ def lot_ages(data: LifeData, design: Any) -> Array | None:
     return np.full(len(data), ages[0]) if len(ages) == 1 and seen[real].max() <= ages[0] else None
 
 
-def failures_by_period(data: LifeData, age: Array, period: float, periods: int) -> Array:
-    """The failures found in each of the last periods, the oldest first."""
-    ago = np.floor(np.maximum(age - data.upper, 0)[data.failed] / period + _ROUNDING)
-    recent = ago < periods
-    return np.bincount(ago[recent].astype(int), data.count[data.failed][recent], minlength=periods)[::-1]
+def failures_by_period(data: LifeData, age: Array, period: float, periods: int, groups: Array = None) -> Array:
+    """The failures found in each of the last periods, the oldest first. Given each row's group, a row for each."""
+    ago = np.floor(np.maximum(age - data.upper, 0) / period + _ROUNDING)
+    recent, owner = data.failed & (ago < periods), np.zeros(len(data), dtype=int) if groups is None else groups
+    cells = (owner[recent] + 1) * periods - 1 - ago[recent].astype(int)
+    counts = np.bincount(cells, data.count[recent], (owner.max() + 1) * periods)
+    return counts if groups is None else counts.reshape(-1, periods)
 
 
 def history(data: LifeData, age: Array | None, period: float) -> Array:

@@ -7,10 +7,13 @@ import pandas as pd
 
 from reliajax import plotting
 from reliajax.arrays import Array
-from reliajax.inference.intervals.request import Answer
+from reliajax.inference.intervals.request import Answer, Request
+from reliajax.life.data.calendar import LOT_AGE, LOT_WARRANTY
+from reliajax.life.data.life_data import LifeData
 from reliajax.plotting import Axes
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.frames import Forecast, with_whole_bounds
+from .counts import AtRisk
 
 _NAMES = ["estimate", "lower", "upper", "cumulative", "cumulative_lower", "cumulative_upper"]
 _FREQUENCIES = {"days": "D", "weeks": "W", "months": "M", "quarters": "Q", "years": "Y"}
@@ -75,6 +78,28 @@ def period_columns(figures: Array, cost: float | None) -> pd.DataFrame:
     frame = with_whole_bounds(pd.DataFrame(dict(zip(_NAMES, parts, strict=True))))
     costs = [f"{kind}cost{end}" for kind in ("", "cumulative_") for end in ("", "_lower", "_upper")]
     return frame if cost is None else frame.join((cost * frame).set_axis(costs, axis=1))
+
+
+def with_actual(columns: pd.DataFrame, actual: Array) -> pd.DataFrame:
+    """For a back-test. Periods lie along the last axis of the failures that were held out."""
+    each, so_far = actual.ravel().astype(np.int64), actual.cumsum(axis=-1).ravel().astype(np.int64)
+    inside = (columns["lower"] <= each) & (each <= columns["upper"])
+    inside = inside.where(columns["lower"].notna()) if columns["lower"].hasnans else inside
+    return columns.assign(actual=each, cumulative_actual=so_far, inside=inside)
+
+
+def risk_frame(data: LifeData, units: AtRisk, estimate: Array, bounds: Array, request: Request) -> pd.DataFrame:
+    """A row for each row of survivors, with its other columns and its chance of failing."""
+    figures = {
+        "age": units.age,
+        "count": units.count.astype(np.int64),
+        "estimate": estimate,
+        **dict(zip(("lower", "upper"), request.ends(bounds, 0.0, 1.0), strict=True)),
+        "expected": units.count * estimate,
+    }
+    hidden = {LOT_AGE, LOT_WARRANTY, *figures}
+    others = {name: column[units.row] for name, column in data.columns.items() if name not in hidden}
+    return pd.DataFrame(others | figures, index=pd.Index(units.row, name="row"))
 
 
 def by_period(frame: pd.DataFrame, answer: Answer, method: str, heading: str, context: Context) -> PeriodForecast:

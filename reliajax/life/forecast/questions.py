@@ -1,14 +1,12 @@
 """What the units still running will do: forecasts, each unit's risk, and back-tests."""
 
 import functools
-import math
-import numbers
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
 from reliajax.arrays import Array
-from reliajax.cautions import Caution, counted, gathering, is_asked, warn
+from reliajax.cautions import Caution, gathering, is_asked, warn
 from reliajax.errors import DataError, FitError
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.life.checks.lately import last_periods
@@ -18,15 +16,25 @@ from reliajax.life.data.life_data import LifeData
 from reliajax.refusals import Refusal
 from reliajax.results.checks.reach import Place
 from reliajax.results.display import with_unit
-from reliajax.results.draws import DRAW_METHODS, Draws, Plausible, by_shares
+from reliajax.results.draws import DRAW_METHODS, by_shares
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.fleet.in_turn import in_turn
-from reliajax.results.fleet.separate import BatchedFleet, SeparateFleet
+from reliajax.results.fleet.separate import BatchedFleet, SeparateFleet, goes_in_batches
 from reliajax.results.pooling.groups import Known
-from reliajax.results.prediction import Futures, prediction_bounds
+from reliajax.results.prediction import prediction_bounds
 from reliajax.results.result import Check, OfOneDataSet, Result, question
+from .ahead import (
+    Ahead,
+    check_positive,
+    futures_of,
+    lives_of,
+    running,
+    warn_if_none_at_risk,
+    warn_of_unseen_ages,
+    warranty_of,
+    watched,
+)
 from .counts import AtRisk, Foresight, Lives, Outlook, chances, hazards
-from .fleet import expected_failures
 from .timed import timed_log_weights
 
 if TYPE_CHECKING:
@@ -34,22 +42,8 @@ if TYPE_CHECKING:
 
     from .frame import PeriodForecast
 
-_MOST_PERIODS = 2000
 _CELLS = 4_000_000
 _MOST_IN_TURN = 50  # groups whose last periods are checked, as each needs a fit of its own
-
-
-class Ahead(NamedTuple):
-    """The time that a forecast looks over."""
-
-    steps: Array  # from 0 to the end of each period
-    shipments: Array  # at the start of each period
-    warranty: float
-
-    @classmethod
-    def of(cls, data: LifeData, periods: Any, period: Any, warranty: Any = None, future: Any = None) -> "Ahead":
-        _check_periods(periods, period)
-        return cls(float(period) * np.arange(periods + 1.0), _shipments(future, periods), _warranty(data, warranty))
 
 
 class ForecastQuestions(CheckedLives):
@@ -61,12 +55,14 @@ class ForecastQuestions(CheckedLives):
 
     def at_risk(self, end: Array) -> AtRisk:
         """Its units that are still running, each up to an age."""
-        units = _running(self.data, end)
+        units = running(self.data, end)
         return units.take(self.own_rows[units.row])
 
     def failures_ahead(self, ahead: Ahead, cost: float | None, request: Request) -> "PeriodForecast":
         if isinstance(self, SeparateFleet):
-            return _forecast_fleet(self, ahead, cost, request)
+            from .batched import forecast_of_fleet
+
+            return forecast_of_fleet(self, ahead, cost, request)
         return _forecast(self, self.at_risk(ahead.warranty), ahead, cost, request)
 
     @question(DRAW_METHODS, apart=False)
@@ -99,20 +95,13 @@ class ForecastQuestions(CheckedLives):
         """
         ahead = Ahead.of(self.data, periods, period, warranty, future)
         if cost is not None:
-            _check_positive("cost", cost, "the cost of one failure")
+            check_positive("cost", cost, "the cost of one failure")
         if not ahead.shipments.any():
             if not len((units := self.at_risk(ahead.warranty)).row) and not isinstance(self, Fleet | Known):
                 raise DataError("No unit in these data is still running. Give the units to be shipped as future=.")
-            _warn_if_none_at_risk(units, ahead.steps[-1])
-        _warn_of_unseen_ages(self.data, ahead.warranty)
+            warn_if_none_at_risk(units, ahead.steps[-1])
+        warn_of_unseen_ages(self.data, ahead.warranty)
         frame = self.failures_ahead(ahead, cost, request)
-        if self.asks_apart(False):  # only each group's own result has its checks
-            from reliajax.results.frames import with_cautions
-
-            each = self.group_by_group(
-                lambda own: own.forecast(periods, warranty, future, period=period, **request.options)
-            )
-            return with_cautions(frame, [], each.notes, each.cautions.to_numpy())
         if (found := self.examination) is None:
             return frame
         total = frame["cumulative"].to_numpy()[periods - 1 :: periods]
@@ -132,7 +121,7 @@ class ForecastQuestions(CheckedLives):
     def _recent_doubts(self) -> tuple[Caution, ...]:
         if not is_asked():
             return ()
-        if isinstance(self, BatchedFleet) and calendar.LOT_AGE in self.data.columns and len(self) <= _MOST_IN_TURN:
+        if isinstance(self, SeparateFleet) and calendar.LOT_AGE in self.data.columns and len(self) <= _MOST_IN_TURN:
             with gathering() as raised:
                 in_turn(self.group_index, lambda at: warn(*cast(Self, self.own(at))._recent_doubts()))
             return tuple(each for each in raised if each.kind == "lately")
@@ -141,12 +130,12 @@ class ForecastQuestions(CheckedLives):
     def held_out(self, later: LifeData, spell: float, level: float | None) -> Array:
         """Of a fit to data that were cut so long ago: the failures expected since and, at a level, their bounds."""
         ahead, request = Ahead.of(later, 1, spell), Request(level or 0.95, method="auto" if level else "plug-in")
-        outlook = self.outlook(lives_of(self), _watched(later, self.data, ahead), ahead)
+        outlook = self.outlook(lives_of(self), watched(later, self.data, ahead), ahead)
         if level is None:
             return outlook.expected(self.centre)
-        return _futures(outlook, self.parameter_draws(request), request).figures[:, 0]
+        return futures_of(outlook, self.parameter_draws(request), request).figures[:, 0]
 
-    @question(DRAW_METHODS, apart=True)
+    @question(DRAW_METHODS, apart=False)
     def backtest(self, request: Request, periods: int, *, period: float = 1.0, age: Any = None) -> "PeriodForecast":
         """Hold out the last periods, fit the model to the rest, and set its forecast beside what happened.
 
@@ -164,6 +153,12 @@ class ForecastQuestions(CheckedLives):
         if isinstance(self, Known):
             raise ValueError(Refusal.POOLED_ONLY)
         data, design, ahead = self.data, self.stated_design, Ahead.of(self.data, periods, period)
+        if isinstance(self, Fleet):
+            from .batched import backtest_of_fleet
+
+            frame = backtest_of_fleet(self, ahead, age, request) if goes_in_batches(self) else None
+            again = functools.partial(_asked, "backtest", request, periods, period=period, age=age)
+            return cast("PeriodForecast", self.group_by_group(again)) if frame is None else frame
         now = calendar.lot_ages(data, design) if age is None else calendar.checked_lot_ages(data, age)
         if now is None:
             raise DataError(
@@ -182,13 +177,13 @@ class ForecastQuestions(CheckedLives):
             refit = self.refit_to(cut)
         except FitError as error:
             raise FitError(f"Without the last {periods} periods there is no fit, so hold out fewer. {error}") from None
-        groups = _watched(data, cut, ahead)
-        _warn_if_none_at_risk(groups, periods * period)
+        groups = watched(data, cut, ahead)
+        warn_if_none_at_risk(groups, periods * period)
         actual = calendar.failures_by_period(data, now, period, periods)
-        _warn_of_unseen_ages(cut, ahead.warranty)
+        warn_of_unseen_ages(cut, ahead.warranty)
         return _forecast(refit, groups, ahead, None, request, actual)
 
-    @question(DRAW_METHODS, apart=True)
+    @question(DRAW_METHODS, apart=False)
     def failure_chance(self, request: Request, horizon: float, *, warranty: float | None = None) -> "DataFrame":
         """Each running unit's chance of failing within the next `horizon`, given that it has lasted so far.
 
@@ -198,14 +193,22 @@ class ForecastQuestions(CheckedLives):
             A frame with each row of survivors, indexed by its position in the data: the data's other
             columns, age, count, the chance as estimate, lower and upper, and the row's expected failures.
         """
-        import pandas as pd
+        from .frame import risk_frame
 
-        _check_positive("horizon", horizon, "how much longer the units are to run", infinite=True)
+        check_positive("horizon", horizon, "how much longer the units are to run", infinite=True)
+        if isinstance(self, Fleet) and not goes_in_batches(cast(Fleet, self)):
+            return self.group_by_group(functools.partial(_asked, "failure_chance", request, horizon, warranty=warranty))
         data = self.data
-        groups = self.at_risk(_warranty(data, warranty))
+        groups = self.at_risk(warranty_of(data, warranty))
         if not len(groups.row):
             raise DataError("No unit in these data is still running. For a new unit, use reliability().")
-        _warn_if_none_at_risk(groups, horizon)
+        warn_if_none_at_risk(groups, horizon)
+        if isinstance(self, BatchedFleet):
+            from .batched import risks_of_fleet
+
+            frame = risks_of_fleet(self, horizon, limit := warranty_of(data, warranty), request)
+            found = self.examination
+            return self.vetted(frame, Place(np.minimum(found.running_age + horizon, limit))) if found else frame
         shares, members = zip(*self.blend(), strict=True)
         sources = [(lives_of(each), each.parameter_draws(request)) for each in members]
         (lives, draws), ends = sources[0], groups.edges(np.array([0.0, horizon]))
@@ -223,17 +226,7 @@ class ForecastQuestions(CheckedLives):
             bounds[:, index] = np.quantile(drawn, request.tails, axis=0)
             if draws.best is None:
                 estimate[index] = drawn.mean(axis=0)
-        estimate, bounds = estimate[back.ravel()], bounds[:, back.ravel()]
-        figures = {
-            "age": groups.age,
-            "count": groups.count.astype(np.int64),
-            "estimate": estimate,
-            **dict(zip(("lower", "upper"), request.ends(bounds, 0.0, 1.0), strict=True)),
-            "expected": groups.count * estimate,
-        }
-        hidden = {calendar.LOT_AGE, calendar.LOT_WARRANTY, *figures}
-        others = {name: column[groups.row] for name, column in data.columns.items() if name not in hidden}
-        frame = pd.DataFrame(others | figures, index=pd.Index(groups.row, name="row"))
+        frame = risk_frame(data, groups, estimate[back.ravel()], bounds[:, back.ravel()], request)
         frame.columns.name = title = request._replace(method=draws.method).title
         frame.attrs.update(
             method=draws.method, level=request.level, description=f"{title}: percentiles, from {draws.detail}"
@@ -241,111 +234,27 @@ class ForecastQuestions(CheckedLives):
         return self.vetted(frame, Place([min(np.median(groups.age) + horizon, groups.end.max())]))
 
 
-def lives_of(result: Result | Plausible) -> Lives:
-    return Lives(result.problem, result.inputs, result.typical, result.data.count)
-
-
-def _check_positive(name: str, value: Any, meaning: str, *, infinite: bool = False) -> None:
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and value > 0 and (infinite or math.isfinite(value))):
-        raise ValueError(f"{name} is {value!r}. Give a positive number: {meaning}.")
-
-
-def _check_periods(periods: Any, period: Any) -> None:
-    _check_positive("periods", periods, "how many periods")
-    _check_positive("period", period, "a period's length, in the unit of the ages")
-    if not isinstance(periods, numbers.Integral) or int(periods) > _MOST_PERIODS:
-        raise ValueError(
-            f"periods is {periods!r}. Give a whole number from 1 to {_MOST_PERIODS:,}, and their length as period=."
-        )
-
-
-def _warranty(data: Any, given: Any) -> float:
-    if given is None:
-        return float(np.max(data.columns.get(calendar.LOT_WARRANTY, np.inf)))
-    _check_positive("warranty", given, "the age at which the warranty ends", infinite=True)
-    return float(given)
-
-
-def _shipments(future: Any, periods: int) -> Array:
-    try:
-        units = np.asarray(0 if future is None else future, dtype=float)
-    except (TypeError, ValueError):
-        units = np.array(np.nan)
-    if units.ndim > 1 or not ((units >= 0) & (units < 2**53) & (units == np.floor(units))).all():
-        raise ValueError(
-            f"future is {future!r}. Give the whole number of units shipped each period, or a list of them."
-        )
-    return np.full(periods, units) if units.ndim == 0 else np.r_[units, np.zeros(periods)][:periods]
-
-
-def _running(data: Any, end: Any) -> AtRisk:
-    running = data.running
-    if (data.limit[running] < np.inf).any():
-        raise DataError("Some survivors are right truncated, so the data do not say how many units are running.")
-    age = calendar.checked_lot_ages(data, calendar.LOT_AGE) if calendar.LOT_AGE in data.columns else data.time
-    return AtRisk(np.arange(len(data)), data.count, data.time, age, np.broadcast_to(end, len(data))).take(running)
-
-
-def _watched(data: LifeData, cut: LifeData, ahead: Ahead) -> AtRisk:
-    """Those running at a cut. A survivor that was withdrawn since could not have been seen to fail after that."""
-    return _running(cut, np.minimum(np.where(data.running, data.time, np.inf), ahead.warranty))
-
-
-def _warn_if_none_at_risk(groups: AtRisk, horizon: float) -> None:
-    """A warranty in months beside ages in days, say, gives zeros that look like good news."""
-    edges = groups.edges(np.array([0.0, horizon]))
-    if (edges[:, 2] > edges[:, 1]).any():
-        return
-    why = "none is in service in that time"
-    if len(groups.row) and (groups.age >= groups.end).all():
-        why = (
-            f"the youngest is {groups.age.min():g} old, and none counts after the age of {groups.end.max():g}. "
-            "Check that the warranty is in the unit of the ages"
-        )
-    warn(Caution("none at risk", "No unit is at risk, so no failures are expected: {why}.", {"why": why}))
-
-
-def _warn_of_unseen_ages(data: LifeData, warranty: float) -> None:
-    """Returns are seldom recorded after the warranty, and a fit that counts those ages as survived is too kind."""
-    beyond = (calendar.last_seen(data) > warranty) & (data.count > 0)
-    if calendar.LOT_AGE in data.columns and beyond.any() and not data.failed[beyond].any():
-        words = (
-            "Some lots are past the warranty of {warranty:g} and have no returns after it, which the fit took as no "
-            "failures. If such returns are not recorded, give the warranty to rj.read_nevada too."
-        )
-        warn(Caution("past warranty", words, {"warranty": warranty}))
-
-
-def with_running_totals(counts: Array) -> Array:
-    """The counts of a forecast: each period's, and then their running totals."""
-    return np.concatenate([counts, np.cumsum(counts, axis=-1)], axis=-1)
-
-
-def _futures(outlook: Foresight, draws: Draws, request: Request) -> Futures:
-    drawn, expected = outlook.futures(draws.z, np.random.default_rng([request.seed, 2]))
-    estimate = expected.mean(axis=0) if draws.best is None else outlook.expected(draws.best)
-    return Futures.of(with_running_totals(estimate), with_running_totals(drawn), with_running_totals(expected), request)
+def _asked(name: str, request: Request, first: Any, own: Result, **options: Any) -> "DataFrame":
+    """A question of a fleet, put to one group's own result."""
+    return getattr(own, name)(first, **options, **request.as_asked.options)
 
 
 def _forecast(
     fit: ForecastQuestions, units: AtRisk, ahead: Ahead, cost: float | None, request: Request, actual: Array = None
 ) -> "PeriodForecast":
-    from .frame import Context, by_period, period_columns
+    from .frame import Context, by_period, period_columns, with_actual
 
     data, period, (shares, members), futures = fit.data, float(ahead.steps[1]), zip(*fit.blend(), strict=True), []
     for each in members:
         lives, draws = lives_of(each), each.parameter_draws(request)
-        futures.append(_futures(each.outlook(lives, units, ahead), draws, request))
+        futures.append(futures_of(each.outlook(lives, units, ahead), draws, request))
     estimate, drawn = np.array(shares) @ [each.figures[0] for each in futures], [each.drawn for each in futures]
     figures = (
         np.array([estimate, *prediction_bounds(by_shares(shares, drawn), request)]) if drawn[1:] else futures[0].figures
     )
     answer = Answer.of(figures, request._replace(method="prediction"), f"futures simulated from {draws.detail}")
     columns = period_columns(figures, cost)
-    if actual is not None:
-        columns["actual"], columns["cumulative_actual"] = actual.astype(np.int64), actual.cumsum().astype(np.int64)
-        columns["inside"] = (columns["lower"] <= actual) & (actual <= columns["upper"])
+    columns = columns if actual is None else with_actual(columns, actual)
     own = data if fit.own_rows.all() else data.take(fit.own_rows)
     past, unit = (
         calendar.history(own, calendar.lot_ages(own, fit.stated_design), period),
@@ -362,34 +271,6 @@ def _forecast(
         said += f" A period is {with_unit(f'{period:g}', ' ' + (unit or 'units of age'))}."
     frame.notes.insert(1, said)
     return frame
-
-
-def _survivors(data: LifeData, groups: Array) -> tuple[Array, Array, Array]:
-    flat = data.mapped(np.ravel)
-    units, columns = _running(flat, np.inf), np.zeros((3, len(flat)))
-    columns[:, units.row] = units.count, units.known, units.age
-    return tuple(columns.reshape(3, *data.row_shape))
-
-
-def _of_group(ahead: Ahead, request: Request, of: Plausible) -> Futures:
-    return _futures(Outlook(lives_of(of), _running(of.data, ahead.warranty), *ahead), of.draws, request)
-
-
-def _forecast_fleet(fleet: SeparateFleet, ahead: Ahead, cost: float | None, request: Request) -> "PeriodForecast":
-    from reliajax.results.fleet.futures import forecast_fleet
-    from reliajax.results.fleet.prospect import Prospect
-    from .frame import Context, by_group, by_period, period_columns
-
-    steps, shipments, limit = ahead
-
-    common = steps, shipments if shipments.any() else shipments[:0], np.float64(limit)
-    prospect = Prospect(_survivors, expected_failures, common)
-    of_group = functools.partial(_of_group, ahead, request)
-    each, whole, method = forecast_fleet(fleet, of_group, prospect, 2 * len(shipments), request)
-    context = Context(f"{whole.request.title} band", np.zeros(0), 0.0, float(steps[1]), fleet.data.time_unit, None)
-    heading = f"Forecast for {counted(len(fleet), 'group')}, from {fleet.problem.model.name}"
-    total = by_period(period_columns(whole[:3], cost), whole, method, heading, context)
-    return by_group(period_columns(each[:3], cost), fleet, total)
 
 
 def _at_risk_in_words(units: AtRisk, ahead: Ahead, varies: bool) -> str:

@@ -15,8 +15,8 @@ from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.data.design import classes
 from reliajax.life.decisions.remaining import tail_cautions, with_tail_note
 from reliajax.life.fits.life import LifeFit
+from reliajax.life.forecast.ahead import Ahead, lives_of, with_running_totals
 from reliajax.life.forecast.counts import AtRisk, Lives, chances, hazards
-from reliajax.life.forecast.questions import Ahead, lives_of, with_running_totals
 from reliajax.life.likelihood.quantities import DefectiveShare, OfWholeLife, defective_chances, lifetime_of
 from reliajax.life.questions import LifeQuestions
 from reliajax.refusals import Refusal

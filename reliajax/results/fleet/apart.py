@@ -1,4 +1,4 @@
-"""A fleet of a model that `fits_apart`: what gets compiled depends on each group's data, so there are no batches."""
+"""A fleet of a model that `fits_apart`: what gets compiled depends on each group's data, so each has its own result."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reliajax.arrays import Array
+from reliajax.cautions import warn
 from reliajax.errors import DataError, FitError
 from reliajax.inference.intervals.profile import roots_at
 from reliajax.inference.intervals.request import Request
@@ -16,13 +17,14 @@ from reliajax.results.display import group_name
 from reliajax.results.draws import DRAW_METHODS, Plausible
 from reliajax.results.fit import Fit, fit_model
 from reliajax.results.posterior.posterior import Posterior, sample_model
-from reliajax.results.result import Check, Result, question
+from reliajax.results.result import Result, question
 from reliajax.results.saving.document import Content
 from reliajax.tables.rows import Rows
 from .in_turn import in_turn, index_with, one_frame
 from .progress import Progress
 from .screen import Screened
 from .separate import Grouped, Recipe, SeparateFleet
+from .together import ask_together
 
 T = TypeVar("T")
 # From a group's place and data, its posterior as it was saved.
@@ -80,6 +82,7 @@ class ApartFleet(SeparateFleet):
     """Each group has a fit or a posterior of its own, which answers for it, with its own default bounds."""
 
     inference = "posterior"
+    unlisted = "results"
 
     def __init__(
         self, one: Result, grouped: Grouped, recipe: Recipe, table: pd.DataFrame, parts: list[Rows], results: Any
@@ -107,15 +110,22 @@ class ApartFleet(SeparateFleet):
     def of_own_data(self, figure: Callable[[Any], float]) -> Array:
         return np.array([[figure(part)] for part in self._parts])
 
-    def checks_of(self, at: int) -> list[Check]:
-        own = self._results.get(at)
-        return [*super().checks_of(at), *(own.model_checks() if own is not None else ())]
+    def results(self) -> dict[int, Any]:
+        """By place, those of the groups that have one."""
+        return self._results
 
     def asks_apart(self, is_apart: bool) -> bool:
         return True
 
     def group_by_group(self, ask: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
-        return one_frame(self.group_index, lambda at: ask(self.own(at)), is_tidy=True)
+        known = {} if self.recipe.sampling else ask_together(self._results, ask)
+
+        def answer(at: int) -> pd.DataFrame:
+            frame, cautions = known[at] if at in known else (ask(self.own(at)), [])
+            warn(*cautions)
+            return frame
+
+        return one_frame(self.group_index, answer, is_tidy=True)
 
     def over_groups(self, request: Request, work: Callable[[Plausible], T]) -> tuple[dict[int, T], dict[int, str]]:
         def of_group(at: int) -> T:

@@ -15,9 +15,8 @@ from reliajax.results.display import group_name
 from reliajax.results.draws import Draws, Plausible
 from reliajax.results.prediction import Futures, chance_of, prediction_bounds
 from .prospect import Prospect, Share, biases_of, of_slab
-from .separate import BatchedFleet, SeparateFleet
+from .separate import BatchedFleet, SeparateFleet, goes_in_batches
 
-_FEW_GROUPS = 8
 _MOST_CELLS_IN_ALL = 10_000_000
 _FEWEST_FUTURES, _MOST_FUTURES = 512, 16_384
 
@@ -49,7 +48,7 @@ def forecast_fleet(
     """So many counts by group, and for the whole fleet; and the method of the draws."""
     wanted = int(np.clip(_MOST_CELLS_IN_ALL // (len(fleet) * size), _FEWEST_FUTURES, _MOST_FUTURES))
     total = 1 << (wanted.bit_length() - 1)
-    if isinstance(fleet, BatchedFleet) and prospect is not None and len(fleet) > _FEW_GROUPS:
+    if prospect is not None and goes_in_batches(fleet):
         (draw, how), in_kernel = fleet.slab_draws(request), fleet.kernel_draws(request)
         how = in_kernel.how if in_kernel else how
         parts = fleet.slabs.each(functools.partial(of_slab, prospect, draw, in_kernel, total, size, request))
@@ -62,7 +61,7 @@ def forecast_fleet(
     figures, futures, biases = np.full((len(fleet), 3, size), np.nan), np.zeros((2, 2, total, size)), 0.0
     for groups, share in parts:
         figures[groups], futures, biases = share.figures, futures + share.futures, biases + share.biases
-    summed = _totals(*futures.swapaxes(0, 1), np.random.default_rng([request.seed, 3]))
+    summed = _totals(futures[:, 0], futures[:, 1], np.random.default_rng([request.seed, 3]))
     # The part of the biases that adds up as chance does is in the futures already.
     sums, squares = biases + np.zeros((2, 2, size))
     high, low = np.round(sums - np.sqrt(squares))

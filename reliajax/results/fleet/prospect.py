@@ -70,7 +70,7 @@ class _OfGroup:
 
     def __call__(
         self, problem: Problem, inputs: Inputs, row: Array, of_draws: Any, common: Any, tails: Array
-    ) -> tuple[Array, Array]:
+    ) -> tuple[Array, ...]:
         (data, (columns, keep)), (shuffle, best, row) = inputs.data, jnp.split(row, [2, 2 + problem.size])
         at_risk = tuple(jnp.where(keep, column, 0.0) for column in columns)
         z, weight, has_draws = self.draw(problem, inputs := inputs._replace(data=data), row, *of_draws)
@@ -87,7 +87,8 @@ class _OfGroup:
         future = jnp.where(has_draws, means.T[resampled(weight, self.futures)[order]].ravel(), 0.0)
         biases = jnp.where(is_known & (self.average is None), biases_of(estimate, mean, harmonic, jnp).ravel(), 0.0)
         figures = jnp.where(is_known, jnp.vstack([jnp.nan_to_num(estimate), bounds]), jnp.nan)
-        return joined((has_draws, figures)), (future, future * future / jnp.maximum(units, 1.0), biases)
+        kinds = 1.0 * jnp.stack([is_known, ~is_known])
+        return joined((has_draws, figures)), kinds, future, future * future / jnp.maximum(units, 1.0), biases
 
 
 def of_slab(
@@ -105,13 +106,9 @@ def of_slab(
         cells = sets._replace(width=max(sets.width, _LEAST_CELLS, max(draws, futures) * size // 16))
         function = _OfGroup(source, prospect.expected, average, futures)
         call = OverSets(function, slab.problem, cells, common=(of_draws, prospect.common, request.tails))
-        lacks_estimate, failed = np.isnan(rows[:, : slab.problem.size]).any(axis=1), []
-        for kind in np.unique(lacks_estimate):
-            some = which[lacks_estimate == kind]
-            own, summed = call.with_sum(some, np.hstack([shuffle[some], rows[lacks_estimate == kind]]))
-            found[some], sums[int(kind)] = own[:, 1:].reshape(len(some), -1, size), sums[int(kind)] + summed
-            failed.append(some[own[:, 0] == 0])
-        return np.concatenate(failed)
+        own, summed = call.with_sum(which, np.hstack([shuffle[which], rows]))
+        found[which], sums[:] = own[:, 1:].reshape(len(which), -1, size), sums + summed.reshape(2, -1)
+        return which[own[:, 0] == 0]
 
     for source, of_draws in in_kernel.tries(slab.problem, slab.sets) if in_kernel else ():
         if len(left):

@@ -3,7 +3,7 @@
 import copy
 import operator
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeGuard, TypeVar
 
 import numpy as np
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Index
 
 T = TypeVar("T")
+_FEW_GROUPS = 8
 # For a slab: coordinates by group and draw, which are NaN for a group with none; and each group's estimate or NaN.
 SlabDraws = Callable[[Slab], tuple[Array, Array]]
 
@@ -151,3 +152,8 @@ class BatchedFleet(SeparateFleet):
         parts = self.slabs.each(of_slab)
         answers = {int(groups[at]): each for groups, (own, _) in parts for at, each in own.items()}
         return answers, {int(groups[at]): why for groups, (_, own) in parts for at, why in own.items()}
+
+
+def goes_in_batches(fleet: Fleet) -> TypeGuard[BatchedFleet]:
+    """For a question that simulates. A few groups each get the very answer that they would alone."""
+    return isinstance(fleet, BatchedFleet) and len(fleet) > _FEW_GROUPS

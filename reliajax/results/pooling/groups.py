@@ -31,11 +31,12 @@ from reliajax.results.result import Result, question
 from reliajax.results.saving.document import Content
 from reliajax.tables.names import listed
 from reliajax.tables.rows import Rows
+from .by_score import by_score
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_BLOCK = 16_384
+_BLOCK = 4096
 # A spread of 0 is held as the least number that its coordinate reaches, which leaves effects smaller than this.
 _NO_EFFECT = 1e-30
 
@@ -85,13 +86,16 @@ class Known(Result, is_kind=True):
     def drawn(self, quantity: Quantity, argument: float, at: Rows | None, request: Request) -> Array:
         """Psi by group and draw."""
         (draws, scores), inputs = self.pooled.effect_draws(request), self.inputs_for(quantity, at)
-        kernel, scores, total = compiled(_psi, quantity, self.problem), scores[:, self.which], len(draws.z)
+        kernel = compiled(_psi, quantity, self.problem)
 
-        def block(index: Array) -> Array:
-            group, draw = np.divmod(index, total)
-            return kernel(inputs, np.float64(argument), np.hstack([draws.z[draw], scores[draw, group]]))
+        def psi_at(which: Array, scores: Array) -> Array:
+            def block(index: Array) -> Array:
+                draw, group = np.divmod(index, scores.shape[1])
+                return kernel(inputs, np.float64(argument), np.hstack([draws.z[which[draw]], scores[draw, group]]))
 
-        return in_blocks(block, total * scores.shape[1], _BLOCK).reshape(-1, total)
+            return in_blocks(block, len(which) * scores.shape[1], _BLOCK).reshape(len(which), -1)
+
+        return by_score(psi_at, scores[:, self.which])
 
     def _answer(self, values: Any, request: Request, *ends: Array) -> Answer:
         """From an array by group and draw for each value."""

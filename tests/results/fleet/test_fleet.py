@@ -219,14 +219,18 @@ def test_groups_that_fail_cost_no_more_calls_for_being_many(monkeypatch):
     assert counted(74) <= counted(2) + 12 < 60
 
 
-def test_the_chunks_in_flight_fit_an_accelerators_memory(monkeypatch, x64):
+def test_no_more_than_two_chunks_are_on_their_way_to_an_accelerator(monkeypatch, x64):
     class Gpu:
         platform = "gpu"
 
         def memory_stats(self):
             return {"bytes_limit": 2**31}
 
-    sets, flying, most = chunks.Sets(10**6, 64, lambda index: flying.append(1) or most.append(len(flying))), [], []
+    sets, flying, most = (
+        chunks.Sets(10**6, 64, lambda index: flying.append(len(index)) or most.append(sum(flying))),
+        [],
+        [],
+    )
     monkeypatch.setattr(chunks, "devices", lambda: (Gpu(),))
     monkeypatch.setattr(chunks, "_pool", lambda _: (chunks.ThreadPoolExecutor(16), 16))
 
@@ -234,14 +238,18 @@ def test_the_chunks_in_flight_fit_an_accelerators_memory(monkeypatch, x64):
         def prepare(self, *arguments, calls):
             return chunks.Readiness.COMPILED
 
+        def bytes_needed(self, inputs, rows, real, common):
+            if (needed := len(rows) * 64 * 512) > 2**29:
+                flying.pop(), most.pop()
+            return needed
+
         def __call__(self, inputs, rows, real, common):
             np.sort(np.random.default_rng(0).random(200_000))  # long enough for others to pile up
-            return flying.pop() * rows[:, None]
+            return (bool(flying.pop()) * rows[:, None],)
 
-    over = chunks.OverSets(np.sum, type("Problem", (), {"size": 6})(), sets)
-    over.call = Device()
-    assert (over(np.arange(10**6), np.arange(10**6))[:, 0] == np.arange(10**6)).all()
-    assert len(most) > 32 and max(most) * over.layout.chunk * 64 * chunks.row_bytes(6) <= 2**30
+    monkeypatch.setattr(chunks.OverSets, "_call", lambda *_: Device())
+    assert (chunks.OverSets(np.sum, None, sets)(np.arange(10**6), np.arange(10**6))[:, 0] == np.arange(10**6)).all()
+    assert len(most) > 32 and max(most) * 64 * 512 <= 2**30
 
 
 @pytest.mark.slow

@@ -161,7 +161,8 @@ class TestPureKernel:
     def test_the_batch_kernel_exports_for_cuda_without_host_callbacks(self, model):
         data = rj.LifeData(np.ones((256, 16)))
         problem, inputs = posing.prepare(model, data.take(0), None)
-        layout, fit = chunks.Layout(chunks.devices(), 1, 256), functools.partial(batch.fit_set, problem)
+        layout = chunks.Layout(chunks.devices(), 1, 256)
+        fit = functools.partial(chunks.over_sets, functools.partial(batch.fit_set, problem))
         kernel = jax.jit(
             lambda data: chunks.spread(
                 layout, fit, inputs._replace(data=rj.LifeData.from_fields(data)), np.full(256, 25), None
