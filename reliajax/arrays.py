@@ -19,11 +19,8 @@ R = TypeVar("R")
 
 
 def namespace(array: Array) -> Any:
-    """`jax.numpy` within a trace, and otherwise NumPy."""
-    import jax
-    import numpy as np
-
-    return jax.numpy if isinstance(array, jax.core.Tracer) else np
+    """`jax.numpy` within a trace, and NumPy for its own arrays."""
+    return array.__array_namespace__()
 
 
 @functools.cache

@@ -79,11 +79,23 @@ def percentile_bounds(target: Target, replicates: Replicates, tails: Array) -> t
     return np.stack(columns, axis=1), tally
 
 
+def _near_ridge(maximum: Maximum, target: Target, z: Array, own: Array, element: int, psi: float) -> Array:
+    """Where each replicate's climb starts: at the truth z or, if that is safe, where a parabola puts its ridge."""
+    truth, covariance = z[:, None], maximum.top.covariance
+    if not maximum.columns.has_one_ridge or maximum.columns.has_other_ridges:
+        return np.repeat(truth, own.shape[1], axis=1)
+    normal = target.gap(truth, np.array([psi]), np.array([element])).gradient
+    move = own - truth - covariance @ normal * (normal.T @ (own - truth)) / (normal.T @ covariance @ normal)
+    is_near = (np.abs(move) < np.where(maximum.problem.box.logarithmic, 0.5, np.inf)[:, None]).all(axis=0)
+    is_near &= (np.square(move) <= 9 * np.diag(covariance)[:, None]).all(axis=0)
+    return truth + np.where(is_near, move, 0.0)
+
+
 def signed_roots(maximum: Maximum, target: Target, replicates: Replicates, element: int, psi: float) -> Array:
     """Each replicate's signed root for the true value psi, positive where psi lies above its estimate."""
     which = np.flatnonzero(replicates.fits.found)
     own = replicates.fits.z[which].T
-    origins = [np.repeat(replicates.z[:, None], len(which), axis=1)]
+    origins = [_near_ridge(maximum, target, replicates.z, own, element, psi)]
     if maximum.columns.has_other_ridges:
         origins.append(np.where(own <= maximum.problem.box.lower[:, None], maximum.starts[0][:, None], own))
     tries, size = len(origins), len(origins) * len(which)

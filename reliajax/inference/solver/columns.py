@@ -18,7 +18,8 @@ State = TypeVar("State")
 
 
 def taken(state: State, columns: Array) -> State:
-    return jax.tree.map(lambda part: part[..., columns], state)
+    index = np.flatnonzero(columns) if columns.dtype == bool else columns
+    return jax.tree.map(lambda part: part.take(index, axis=-1), state)
 
 
 def put(state: State, columns: Array, some: State) -> None:
