@@ -1,8 +1,9 @@
 """Simulated fleets: the coverage of their bounds, the screen's false discoveries, forecasts, and timings.
 
-python -m benchmarks.fleets [coverage] [sparse] [screen] [forecasts] [tails] [speed] [memory]
+python -m benchmarks.fleets [coverage] [sparse] [screen] [forecasts] [tails] [speed] [passes] [memory] [cluster]
 """
 
+import functools
 import resource
 import subprocess
 import sys
@@ -12,12 +13,17 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
+import jax
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 import reliajax as rj
+from reliajax.inference.likelihood.surface import derivatives_at
+from reliajax.inference.solver.chunks import OverSets
+from reliajax.inference.solver.maxima import Maxima
 
 SHAPE = 1.8
 B10 = (-np.log(0.9)) ** (1 / SHAPE)  # over the scale
@@ -170,14 +176,62 @@ def speed() -> None:
     timed("20 of them in a loop", lambda: [rj.posterior(rj.Weibull, sets[sets["part"] == at]) for at in range(20)], 2)
 
 
+def _values_at(problem: Any, inputs: Any, z: Any) -> Any:
+    return jax.vmap(lambda point: problem.loglik(point, inputs))(z + np.linspace(0, 0.1, 64)[:, None])
+
+
+def _derivatives_at(problem: Any, inputs: Any, z: Any) -> Any:
+    points = z + np.linspace(0, 0.1, 32)[:, None]
+    return jax.lax.map(lambda point: derivatives_at(problem, inputs, point), points).sum(axis=0)
+
+
+def passes() -> None:
+    """What the likelihood alone costs: a pass over every part, and how many passes a walk to both bounds takes."""
+    frame, counted, surface = simulated_fleet()[0], [], Maxima.surface
+    slabs = [slab.only(np.flatnonzero(slab.found)) for slab in rj.fit(rj.Weibull, frame, by="part").slabs.slabs]
+
+    def one_pass(function: Any) -> None:
+        with jax.enable_x64(True):
+            for slab in slabs:
+                OverSets(function, slab.problem, slab.sets)(np.arange(len(slab.z)), slab.z)
+
+    timed("32 passes with two derivatives", lambda: one_pass(_derivatives_at))
+    timed("512 passes without, as a forecast takes", lambda: [one_pass(_values_at) for _ in range(8)])
+    few = rj.fit(rj.Weibull, frame[frame["part"].between(1, 500)], by="part")
+    with mock.patch.object(Maxima, "surface", lambda *args: counted.append(len(args[2])) or surface(*args)):
+        bounded = few.b_life(10)["estimate"].count()
+    print(f"Both bounds on B10 take {sum(counted) / bounded:.1f} passes a part")
+
+
 def memory() -> None:
-    for parts in (10_000, 100_000):
+    for parts in (10_000, 100_000, 1_000_000):
         frame = simulated_fleet(parts)[0]
-        timed(f"Bounds on B10 for {parts:,} parts", lambda: rj.fit(rj.Weibull, frame, by="part").b_life(10), 1)  # noqa: B023
+        fit = functools.partial(rj.fit, rj.Weibull, frame, by="part")
+        fleet = timed(f"Fit {parts:,} parts", fit, 1 + (parts < 10**6))
+        timed("Bounds on B10", functools.partial(fleet.b_life, 10), 1 + (parts < 10**5))
         print(f"Peak: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB, with {len(frame):,} rows")
+
+
+def cluster() -> None:
+    """Dask on local threads, with 10,000 parts to a partition."""
+    import dask.dataframe as dd
+
+    for parts in (20_000, 20_000, 100_000):
+        table = dd.from_pandas(simulated_fleet(parts)[0], npartitions=parts // 10_000)
+        timed(f"Fit {parts:,} parts on Dask", functools.partial(rj.fit_many, rj.Weibull, table, by="part"), 1)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rj.ReliabilityWarning)
-    for name in sys.argv[1:] or ("coverage", "sparse", "screen", "forecasts", "tails", "speed", "memory"):
+    for name in sys.argv[1:] or (
+        "coverage",
+        "sparse",
+        "screen",
+        "forecasts",
+        "tails",
+        "speed",
+        "passes",
+        "memory",
+        "cluster",
+    ):
         globals()[name]()

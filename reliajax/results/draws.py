@@ -1,7 +1,8 @@
 """The doubt about a fit's parameters, as draws. Every question that simulates gets them here, for a fleet too."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import jax
@@ -14,8 +15,8 @@ from reliajax.inference.intervals.bootstrap import REPLICATES, Replicates
 from reliajax.inference.intervals.request import Request, Tally
 from reliajax.inference.intervals.simulation import CannotSimulate, Simulator, sets_of
 from reliajax.inference.likelihood.problem import Inputs, Problem
-from reliajax.inference.sampling.density import Density, Given
-from reliajax.inference.sampling.importance import each_set, noise_for, sample_sets, weighted_draws
+from reliajax.inference.sampling.density import Density, Given, Unfanned
+from reliajax.inference.sampling.importance import each_set, even_noises, sample_sets, weighted_draws
 from reliajax.inference.sampling.priors import prepare_density
 from reliajax.inference.solver.chunks import Sets
 from reliajax.inference.solver.maximum import Maximum
@@ -24,7 +25,7 @@ DRAW_METHODS = ("auto", "bootstrap", "wald", "plug-in")
 DRAWS = 4096
 # Only enough of the priors is kept to make the likelihood a distribution.
 _PRIOR_POWER = 0.1
-_TUNING = 2  # stages, where a set that needs more is soon tried again
+_NOISES = 8192  # draws in all
 _LEAST_EFFECTIVE = 0.03  # as a share of the draws
 
 # From a problem, one data set and rows of z: the log of a weight for each row.
@@ -90,9 +91,20 @@ def _log_weights(weigh: Weigh, problem: Problem, inputs: Inputs, z: Array) -> Ar
     return weigh(problem, inputs, z.reshape(-1, problem.size))
 
 
+def _is_unfanned(problem: Problem) -> bool:
+    return problem.size == 2 and bool(problem.model.fans_out)
+
+
 def _flattened(problem: Problem, sets: Sets) -> tuple[Density, Any]:
     density, given = prepare_density(problem, sets.one(0), None)
-    return replace(density, prior_power=_PRIOR_POWER), given.stated
+    kind = Unfanned if _is_unfanned(problem) else Density
+    return kind(problem, density.kinds, density.key, _PRIOR_POWER), given.stated
+
+
+@functools.lru_cache(16)
+def _noises(size: int, total: int, tuning: int, seed: int, attempt: int) -> Array:
+    """Several, so that the groups do not all err alike."""
+    return even_noises(size, total, [seed, attempt], tuning, max(_NOISES // total, 1))
 
 
 @dataclass(frozen=True)
@@ -100,11 +112,13 @@ class _Weighted:
     density: Density
     weigh: Weigh | None
     draws: int
+    tuning: int
 
     def __call__(
-        self, problem: Problem, inputs: Inputs, _: Array, stated: Any, noise: Array, least: Array
+        self, problem: Problem, inputs: Inputs, own: Array, stated: Any, noises: Array, least: Array
     ) -> tuple[Array, Array, Array]:
-        u, logs = weighted_draws(self.density, given := Given(inputs, stated), noise, _TUNING)
+        noise = jnp.asarray(noises)[own[0].astype(int) % len(noises)]
+        u, logs = weighted_draws(self.density, given := Given(inputs, stated), noise, self.tuning)
         is_sound = 1 / jnp.square(jax.nn.softmax(logs)).sum() > least * len(u)
         z = jax.vmap(lambda point: self.density.report(point, given)[0])(u)
         if self.weigh is not None:
@@ -117,18 +131,29 @@ class InKernel(NamedTuple):
 
     weigh: Weigh | None
     total: int
+    tuning: int  # stages
     seed: int
+
+    @classmethod
+    def of(cls, problem: Problem, weigh: Weigh | None, is_large: bool, seed: int) -> "InKernel":
+        """With no counts to simulate, few draws will do. A plain hill needs fewer still, and little tuning."""
+        total, tuning = (128, 1) if _is_unfanned(problem) else (512, 3)
+        return cls(weigh, total if is_large else 4 * total, tuning, seed)
 
     @property
     def how(self) -> Draws:
         return Draws(None, None, "likelihood", f"{self.total:,} weighted draws from each group's likelihood")
 
     def tries(self, problem: Problem, sets: Sets) -> Iterator[tuple[_Weighted, tuple[Any, ...]]]:
-        """`(problem, inputs, row, *values)` gives draws, their weights and whether they are sound; and the values."""
+        """Pairs of a function and its last values.
+
+        From a problem, one set and a row with a random whole number, it gives draws, their weights, and whether they
+        are sound.
+        """
         density, stated = _flattened(problem, sets)
         for attempt, least in enumerate(_LEAST_EFFECTIVE * np.array([6, 6, 6, 4, 4, 2, 2, 2])):
-            noise = noise_for(problem.size, self.total, [self.seed, attempt], _TUNING)
-            yield _Weighted(density, self.weigh, self.total), (stated, noise, np.array(least))
+            noise = _noises(problem.size, self.total, self.tuning, self.seed, attempt)
+            yield _Weighted(density, self.weigh, self.total, self.tuning), (stated, noise, np.array(least))
 
 
 def from_likelihoods(problem: Problem, sets: Sets, weigh: Weigh | None, total: int, seed: int) -> Array:

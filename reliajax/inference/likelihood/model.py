@@ -162,6 +162,15 @@ class Model:
         """Whether the log-likelihood of such data is concave in some coordinates, so that a profile has no rival."""
         return False
 
+    @property
+    def fans_out(self) -> int:
+        """If its two parameters are a place on log time and a width, 1; or -1 if the second is a slope. Else 0."""
+        return 0
+
+    def telling_age(self, data: Any) -> Array:
+        """If it `fans_out`: the log of the age of which the data tell most."""
+        raise NotImplementedError
+
     def check_as_bound(self) -> None:
         """Raise if the model no longer computes what it did when it was bound."""
 

@@ -171,3 +171,27 @@ class Density:
             return jnp.where(jnp.isfinite(u), u, jnp.where(jnp.isfinite(centre), centre, 0.0))
 
         return unsheared(self._basis, joined(term.u for term in self._run(given, choose)[0].values()))
+
+
+@dataclass(frozen=True)
+class Unfanned(Density):
+    """The same for a model that `fans_out`, with the place counted in widths from its telling age.
+
+    With few failures the likelihood of a place and a width fans out along a curve, whose far end a proposal misses.
+    In these coordinates it is a plain hill.
+    """
+
+    def _fanned(self, u: Array, given: Given) -> tuple[Array, Array]:
+        age, power = self.problem.model.telling_age(given.inputs.data), self.problem.model.fans_out
+        return jnp.stack([age - u[0] * jnp.exp(power * u[1]), u[1]]), power * u[1]
+
+    def __call__(self, u: Array, given: Given) -> Array:
+        plain, log_stretch = self._fanned(u, given)
+        return super().__call__(plain, given) + log_stretch
+
+    def report(self, u: Array, given: Given) -> tuple[Array, Array, dict[str, Array]]:
+        return super().report(self._fanned(u, given)[0], given)
+
+    def locate(self, z: Array, given: Given) -> Array:
+        model, u = self.problem.model, super().locate(z, given)
+        return u.at[0].set((model.telling_age(given.inputs.data) - u[0]) * jnp.exp(-model.fans_out * u[1]))

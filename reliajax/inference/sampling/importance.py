@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
+from scipy.special import stdtrit
 
 from reliajax.arrays import Array
 from reliajax.inference.compiled import compiled
@@ -159,16 +160,32 @@ def each_set(
     return over_sets(np.arange(sets.total), rows)
 
 
-def noise_for(size: int, draws: int, seed: Any, tuning: int = _TUNING) -> Array:
-    """By stage, component, draw and coordinate: enough for so many draws to be kept."""
-    rng, each = np.random.default_rng(seed), 16 * -(-draws // (16 * _KEPT * _COMPONENTS))
-    shape = (tuning + min(-(-draws // (each * _COMPONENTS)), _KEPT), _COMPONENTS, each // 2)
-    noise = rng.normal(size=(*shape, size)) / np.sqrt(rng.chisquare(_DF, (*shape, 1)) / _DF)
+def _noise_shape(draws: int, tuning: int) -> tuple[int, int, int]:
+    """By stage, component and draw: enough for so many draws to be kept."""
+    each = 16 * -(-draws // (16 * _KEPT * _COMPONENTS))
+    return tuning + min(-(-draws // (each * _COMPONENTS)), _KEPT), _COMPONENTS, each
+
+
+def _noise(size: int, draws: int, seed: Any) -> Array:
+    rng, (*outer, each) = np.random.default_rng(seed), _noise_shape(max(draws, 512), _TUNING)
+    noise = rng.normal(size=(*outer, each // 2, size)) / np.sqrt(rng.chisquare(_DF, (*outer, each // 2, 1)) / _DF)
     return np.concatenate([noise, -noise], axis=2)
+
+
+def even_noises(size: int, draws: int, seed: Any, tuning: int, total: int) -> Array:
+    """So many of what `weighted_draws` takes. Each component's draws are a shifted lattice, and so fewer will do."""
+    (*outer, each), rng = _noise_shape(draws, tuning), np.random.default_rng(seed)
+    steps = np.r_[1 / each, (1 + 5**0.5) / 2, np.sqrt([2, 3, 7, 11, 13, 17]), rng.random(size)][:size]
+    shares = (rng.random((total, *outer, 1, size)) + np.arange(each)[:, None] * steps) % 1
+    noise = np.zeros_like(shares)
+    for at in range(size):  # a coordinate of Student's law, given those before it, is Student's too
+        stretch = np.sqrt((_DF + np.square(noise).sum(axis=-1)) / (_DF + at))
+        noise[..., at] = stretch * stdtrit(_DF + at, shares[..., at].clip(1e-9, 1 - 1e-9))
+    return noise
 
 
 def sample_sets(density: Density, stated: Any, sets: Sets, draws: int, seed: Any) -> Sampled:
     size = density.problem.size
-    common = stated, noise_for(size, max(draws, 512), seed)
+    common = stated, _noise(size, draws, seed)
     packed = each_set(_sample, density.problem, sets, np.zeros(sets.total), density, draws, common=common)
     return Sampled(packed[:, 2:].reshape(sets.total, draws, size), packed[:, 0], packed[:, 1])

@@ -5,6 +5,7 @@ from typing import Any
 
 import jax.numpy as jnp
 
+from reliajax.arrays import Array
 from reliajax.distributions import Exponential, Gompertz, Lifetime, LogLogistic, LogNormal, Weibull, WeibullLine
 from reliajax.distributions.family import is_family
 from reliajax.distributions.linear_failure_rate import RisingHazard
@@ -20,7 +21,7 @@ from reliajax.life.fits.weibayes import Weibayes
 from reliajax.life.likelihood import existence, sharp_ends
 from reliajax.life.likelihood.observed import Observed, observe
 from reliajax.life.likelihood.one_family import OneFamily
-from reliajax.life.likelihood.rough_line import rough_line, typical_age
+from reliajax.life.likelihood.rough_line import log_ages, rough_line, typical_age
 from reliajax.life.questions import LifeQuestions
 from reliajax.life.regression import model as regression
 from reliajax.life.regression.pooled import KnownDefectives, LifeGroups, PooledLife, PooledLifeFit
@@ -118,6 +119,14 @@ class Life(OneFamily):
     def has_one_ridge(self, data: LifeData) -> bool:
         is_concave = self.family in (Exponential, Weibull, LogNormal, LogLogistic)
         return is_concave and not self.has_durables and not data.fields.keys() & {"entry", "limit"}
+
+    @property
+    def fans_out(self) -> int:
+        return 0 if self.has_durables else {Weibull: -1, LogLogistic: -1, LogNormal: 1}.get(self.family, 0)
+
+    def telling_age(self, data: LifeData) -> Array:
+        exposure = data.count * jnp.exp(logs := log_ages(data))
+        return exposure @ logs / exposure.sum()
 
     def why_no_maximum(self, data: LifeData, fixed: Params) -> str | None:
         return existence.why_no_maximum(self.family, data, fixed)

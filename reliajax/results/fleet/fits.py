@@ -175,8 +175,7 @@ class FitFleet(BatchedFleet, Screened):
     def kernel_draws(self, request: Request) -> InKernel | None:
         if request.method != "auto" or not self.problem.model.row_wise or not self.problem.size:
             return None
-        # With no counts to simulate, half as many draws give the bounds as closely.
-        return InKernel(type(self).weigh, DRAWS // (2 if len(self) <= _FEW_GROUPS else 16), request.seed)
+        return InKernel.of(self.problem, type(self).weigh, len(self) > _FEW_GROUPS, request.seed)
 
     def tested(self, goal: dict[str, Any]) -> tuple[Array, Array]:
         wanted = self.goal_of(**goal)
