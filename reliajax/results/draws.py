@@ -102,9 +102,9 @@ def _flattened(problem: Problem, sets: Sets) -> tuple[Density, Any]:
 
 
 @functools.lru_cache(16)
-def _noises(size: int, total: int, tuning: int, seed: int, attempt: int) -> Array:
+def _noises(size: int, total: int, seed: int, attempt: int) -> Array:
     """Several, so that the groups do not all err alike."""
-    return even_noises(size, total, [seed, attempt], tuning, max(_NOISES // total, 1))
+    return even_noises(size, total, [seed, attempt], max(_NOISES // total, 1))
 
 
 @dataclass(frozen=True)
@@ -112,13 +112,12 @@ class _Weighted:
     density: Density
     weigh: Weigh | None
     draws: int
-    tuning: int
 
     def __call__(
-        self, problem: Problem, inputs: Inputs, own: Array, stated: Any, noises: Array, least: Array
+        self, problem: Problem, inputs: Inputs, own: Array, stated: Any, noises: Array, least: Array, skipped: Array
     ) -> tuple[Array, Array, Array]:
         noise = jnp.asarray(noises)[own[0].astype(int) % len(noises)]
-        u, logs = weighted_draws(self.density, given := Given(inputs, stated), noise, self.tuning)
+        u, logs = weighted_draws(self.density, given := Given(inputs, stated), noise, skipped)
         is_sound = 1 / jnp.square(jax.nn.softmax(logs)).sum() > least * len(u)
         z = jax.vmap(lambda point: self.density.report(point, given)[0])(u)
         if self.weigh is not None:
@@ -131,14 +130,14 @@ class InKernel(NamedTuple):
 
     weigh: Weigh | None
     total: int
-    tuning: int  # stages
+    skipped: int  # stages of tuning, at the first try
     seed: int
 
     @classmethod
     def of(cls, problem: Problem, weigh: Weigh | None, is_large: bool, seed: int) -> "InKernel":
         """With no counts to simulate, few draws will do. A plain hill needs fewer still, and little tuning."""
-        total, tuning = (128, 1) if _is_unfanned(problem) else (512, 3)
-        return cls(weigh, total if is_large else 4 * total, tuning, seed)
+        total, skipped = (128, 2) if _is_unfanned(problem) else (512, 0)
+        return cls(weigh, total if is_large else 4 * total, skipped, seed)
 
     @property
     def how(self) -> Draws:
@@ -151,9 +150,12 @@ class InKernel(NamedTuple):
         are sound.
         """
         density, stated = _flattened(problem, sets)
-        for attempt, least in enumerate(_LEAST_EFFECTIVE * np.array([6, 6, 6, 4, 4, 2, 2, 2])):
-            noise = _noises(problem.size, self.total, self.tuning, self.seed, attempt)
-            yield _Weighted(density, self.weigh, self.total, self.tuning), (stated, noise, np.array(least))
+        for attempt, least in enumerate(_LEAST_EFFECTIVE * np.array([6, 6, 4, 2, 1])):
+            noise = _noises(problem.size, self.total, self.seed, attempt)
+            yield (
+                _Weighted(density, self.weigh, self.total),
+                (stated, noise, np.array(least), np.array(0 if attempt else self.skipped)),
+            )
 
 
 def from_likelihoods(problem: Problem, sets: Sets, weigh: Weigh | None, total: int, seed: int) -> Array:

@@ -118,12 +118,12 @@ def _squared_lengths(matrices: Array, vectors: Array) -> Array:
     return sum(sum(matrices[:, i, j, None] * vectors[:, j] for j in range(i + 1)) ** 2 for i in range(size))
 
 
-def weighted_draws(density: Density, given: Given, noise: Array, tuning: int = _TUNING) -> tuple[Array, Array]:
-    """Within a kernel: draws of u, and the logs of their weights."""
+def weighted_draws(density: Density, given: Given, noise: Array, skipped: Array = None) -> tuple[Array, Array]:
+    """Within a kernel: draws of u, and the logs of their weights. Some stages of tuning may be `skipped`."""
     problem, at_once = density.problem, 1 << min(max(_CELLS // rows_of(given.inputs), 1).bit_length() - 1, 7)
 
     def stage(proposal: tuple[Array, Array], own: tuple[Array, Array]) -> tuple[Any, tuple[Array, Array]]:
-        (steps, has_next), means, (roots, inverses) = own, proposal[0], jax.vmap(_roots)(proposal[1])
+        (steps, at), means, (roots, inverses) = own, proposal[0], jax.vmap(_roots)(proposal[1])
         u = (means[:, None] + (roots[:, None] * steps[:, :, None]).sum(axis=3)).reshape(-1, problem.size)
         distance = _squared_lengths(inverses, u.T - means[..., None])
         log_volume = jnp.log((roots * np.eye(problem.size)).sum(axis=2)).sum(axis=1, keepdims=True)
@@ -132,11 +132,18 @@ def weighted_draws(density: Density, given: Given, noise: Array, tuning: int = _
         of_all = jnp.log(total := of_each.sum(axis=0)) - log_volume.min()
         heights = jax.lax.map(jax.vmap(lambda point: density(point, given)), u.reshape(-1, at_once, problem.size))
         log_weight, flatter = (jnp.fmax(power * heights.ravel() - of_all, -jnp.inf) for power in (1.0, _FLATTENING))
-        moved = jax.lax.cond(has_next, lambda: _moved(*proposal, u, flatter, of_each / total), lambda: proposal)
+        moved = jax.lax.cond(
+            at < len(noise) - 1, lambda: _moved(*proposal, u, flatter, of_each / total), lambda: proposal
+        )
         return moved, (u, log_weight)
 
-    stages: Any = noise, np.arange(len(noise)) < len(noise) - 1
-    u, log_weight = (part[tuning:] for part in jax.lax.scan(stage, _first_proposal(density, given), stages)[1])
+    def unless_skipped(proposal: tuple[Array, Array], own: Any) -> Any:
+        nothing = jnp.zeros((noise[0, ..., 0].size, problem.size)), jnp.zeros(noise[0, ..., 0].size)
+        return jax.lax.cond(own[1] < skipped, lambda: (proposal, nothing), lambda: stage(proposal, own))
+
+    step: Any = stage if skipped is None else unless_skipped
+    found: Any = jax.lax.scan(step, _first_proposal(density, given), (noise, np.arange(len(noise))))[1]
+    u, log_weight = (part[_TUNING:] for part in found)
     return u.reshape(-1, problem.size), log_weight.ravel()
 
 
@@ -160,21 +167,21 @@ def each_set(
     return over_sets(np.arange(sets.total), rows)
 
 
-def _noise_shape(draws: int, tuning: int) -> tuple[int, int, int]:
+def _noise_shape(draws: int) -> tuple[int, int, int]:
     """By stage, component and draw: enough for so many draws to be kept."""
     each = 16 * -(-draws // (16 * _KEPT * _COMPONENTS))
-    return tuning + min(-(-draws // (each * _COMPONENTS)), _KEPT), _COMPONENTS, each
+    return _TUNING + min(-(-draws // (each * _COMPONENTS)), _KEPT), _COMPONENTS, each
 
 
 def _noise(size: int, draws: int, seed: Any) -> Array:
-    rng, (*outer, each) = np.random.default_rng(seed), _noise_shape(max(draws, 512), _TUNING)
+    rng, (*outer, each) = np.random.default_rng(seed), _noise_shape(max(draws, 512))
     noise = rng.normal(size=(*outer, each // 2, size)) / np.sqrt(rng.chisquare(_DF, (*outer, each // 2, 1)) / _DF)
     return np.concatenate([noise, -noise], axis=2)
 
 
-def even_noises(size: int, draws: int, seed: Any, tuning: int, total: int) -> Array:
+def even_noises(size: int, draws: int, seed: Any, total: int) -> Array:
     """So many of what `weighted_draws` takes. Each component's draws are a shifted lattice, and so fewer will do."""
-    (*outer, each), rng = _noise_shape(draws, tuning), np.random.default_rng(seed)
+    (*outer, each), rng = _noise_shape(draws), np.random.default_rng(seed)
     steps = np.r_[1 / each, (1 + 5**0.5) / 2, np.sqrt([2, 3, 7, 11, 13, 17]), rng.random(size)][:size]
     shares = (rng.random((total, *outer, 1, size)) + np.arange(each)[:, None] * steps) % 1
     noise = np.zeros_like(shares)

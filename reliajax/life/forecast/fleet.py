@@ -45,7 +45,7 @@ def _share_failed(problem: Problem, inputs: Inputs, z: Array, units: tuple[Array
     rough = jnp.clip(left[0] - jnp.where(is_blind[:, None], left[-1], left[1:]), 0.0, 1.0)
     odds = jnp.nan_to_num(exact * (1 - rough[:, 0]) / ((1 - exact) * rough[:, 0]), nan=1.0)
     odds = jnp.clip(odds, jnp.where(is_blind, 1e-300, 1 / _MOST_MENDED), _MOST_MENDED)[:, None]
-    return (odds * rough / (1 + (odds - 1) * rough)).at[:, 0].set(exact)
+    return jnp.where(jnp.arange(len(z)) == 0, exact[:, None], odds * rough / (1 + (odds - 1) * rough))
 
 
 def expected_failures(

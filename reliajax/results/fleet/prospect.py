@@ -113,6 +113,8 @@ def of_slab(
     for source, of_draws in in_kernel.tries(slab.problem, slab.sets) if in_kernel else ():
         if len(left):
             left = run(source, source.draws, of_draws, left, np.c_[slab.z[left], rng.integers(2**30, size=len(left))])
+    # With no maximum, only the likelihood could have given any.
+    left = left[slab.found[left]] if in_kernel else left
     at_once = max(_NUMBERS_AT_ONCE // (1024 * max(slab.problem.size, 1)), 1)
     for which in (left[first : first + at_once] for first in range(0, len(left), at_once)):
         z, best = draw(slab if len(which) == sets.total else slab.only(which))
