@@ -34,7 +34,7 @@ def ours() -> None:
     results = {}
     for kind, (family, *intervals) in KINDS.items():
         arrays, make, seconds = simulated(kind), rj.LifeData.from_intervals if intervals else rj.LifeData, []
-        for _ in range(40):
+        for _ in range(20):
             began = time.perf_counter()
             fits = rj.fit_many(rj.Weibull if family == "weibull" else rj.LogNormal, make(*arrays), progress=False)
             seconds.append(time.perf_counter() - began)

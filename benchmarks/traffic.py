@@ -42,6 +42,7 @@ class Traffic:
     uploaded_bytes: int = 0  # of anything
     inside: float = 0.0
     seconds: float = 0.0
+    busy_until: float = 0.0
 
 
 def _host_bytes(tree: Any) -> int:
@@ -55,7 +56,9 @@ def as_on_a_gpu() -> Iterator[Traffic]:
     def counted_call(kernel: Kernel, *args: Any) -> Any:
         began, result = time.perf_counter(), jax.block_until_ready(call(kernel, *args))
         ended = time.perf_counter()
-        seen.calls, seen.inside = seen.calls + 1, seen.inside + ended - began
+        # Two chunks may be in flight, and their time counts once.
+        seen.inside += ended - max(began, seen.busy_until)
+        seen.calls, seen.busy_until = seen.calls + 1, ended
         seen.uploaded_bytes += _host_bytes(args)
         if kernel.function in (chunks.OverSets._kernel, chunks.OverBlocks._kernel):
             data = args[0].data[0] if isinstance(args[0].data, tuple) else args[0].data
