@@ -4,7 +4,7 @@ NEWEST := 3.13
 COMPILED_TESTS := tests/inference/compiled/test_primitives.py tests/inference/test_shortcuts.py \
   tests/inference/test_latent_sites.py tests/inference/test_peaks.py -k "primitives or not slow"
 # The tests, the docs and the notebooks share what they compile.
-CACHE := RELIAJAX_CACHE_DIR=$(CURDIR)/.jax_cache RELIAJAX_QUIET=1
+CACHE := RELIAJAX_CACHE_DIR=$(CURDIR)/.jax_cache RELIAJAX_CACHE_MB=2048 RELIAJAX_QUIET=1
 
 .PHONY: demo test test-slow test-contract test-compiled lint docs check-docs stubs notebooks wheel bench
 

@@ -1151,7 +1151,7 @@ def posterior(
     model: Trunsored,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1166,7 +1166,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1180,7 +1181,7 @@ def posterior(
     model: Trunsored,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1195,7 +1196,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1209,7 +1211,7 @@ def posterior(
     model: CumulativeExposure,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1224,7 +1226,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1238,7 +1241,7 @@ def posterior(
     model: CumulativeExposure,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1253,7 +1256,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1267,7 +1271,7 @@ def posterior(
     model: Wiener,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1282,7 +1286,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1296,7 +1301,7 @@ def posterior(
     model: Wiener,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1311,7 +1316,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1325,7 +1331,7 @@ def posterior(
     model: GammaProcess,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1340,7 +1346,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1354,7 +1361,7 @@ def posterior(
     model: GammaProcess,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1369,7 +1376,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1383,7 +1391,7 @@ def posterior(
     model: Life,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1398,7 +1406,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1412,7 +1421,7 @@ def posterior(
     model: Life,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1427,7 +1436,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1441,7 +1451,7 @@ def posterior(
     model: PowerLaw,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1456,7 +1466,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1470,7 +1481,7 @@ def posterior(
     model: PowerLaw,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1485,7 +1496,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1499,7 +1511,7 @@ def posterior(
     model: LogLinear,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1514,7 +1526,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1528,7 +1541,7 @@ def posterior(
     model: LogLinear,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1543,7 +1556,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1557,7 +1571,7 @@ def posterior(
     model: Degradation,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1572,7 +1586,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1586,7 +1601,7 @@ def posterior(
     model: Degradation,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1601,7 +1616,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1615,7 +1631,7 @@ def posterior(
     model: FailureModes,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1630,7 +1646,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1644,7 +1661,7 @@ def posterior(
     model: FailureModes,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1659,7 +1676,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1673,7 +1691,7 @@ def posterior(
     model: Mixture,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1688,7 +1706,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1702,7 +1721,7 @@ def posterior(
     model: Mixture,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1717,7 +1736,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1731,7 +1751,7 @@ def posterior(
     model: Spline,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1746,7 +1766,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1760,7 +1781,7 @@ def posterior(
     model: Spline,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1775,7 +1796,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1789,7 +1811,7 @@ def posterior(
     model: ImperfectRepair,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1804,7 +1826,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1818,7 +1841,7 @@ def posterior(
     model: ImperfectRepair,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1833,7 +1856,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1847,7 +1871,7 @@ def posterior(
     model: FollowUp,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1862,7 +1886,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1876,7 +1901,7 @@ def posterior(
     model: FollowUp,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1891,7 +1916,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1905,7 +1931,7 @@ def posterior(
     model: FunctionType,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1920,7 +1946,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1934,7 +1961,7 @@ def posterior(
     model: FunctionType,
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1949,7 +1976,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1963,7 +1991,7 @@ def posterior(
     model: _Is[type[Family]],
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -1978,7 +2006,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -1992,7 +2021,7 @@ def posterior(
     model: _Is[type[Family]],
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -2007,7 +2036,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -2021,7 +2051,7 @@ def posterior(
     model: Callable[..., object],
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -2036,7 +2066,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -2050,7 +2081,7 @@ def posterior(
     model: Callable[..., object],
     data: _Is[Any],
     *,
-    priors: _Is[Mapping[str, Any] | None] = None,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
     fixed: _Is[Mapping[str, Any] | None] = None,
     draws: _Is[int] = 1000,
     chains: _Is[int] = 4,
@@ -2065,7 +2096,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.

@@ -13,6 +13,7 @@ from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import prepare, prepare_padded
 from reliajax.inference.likelihood.user_model import UserModel
+from reliajax.inference.sampling.priors import as_priors
 from reliajax.inference.sampling.run import Sampling, run_priors
 from reliajax.inference.solver import kernel
 from reliajax.life.models.life import Life, classes_for_own_model
@@ -160,7 +161,7 @@ def posterior(
     model: Any,
     data: Any,
     *,
-    priors: Mapping[str, Any] | None = None,
+    priors: Mapping[str, Any] | Posterior | None = None,
     fixed: Mapping[str, Any] | None = None,
     draws: int = 1000,
     chains: int = 4,
@@ -175,7 +176,8 @@ def posterior(
     Args:
         model, data, fixed, by: as for `rj.fit`.
         priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
-            support must lie within the parameter's range.
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
         draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
@@ -184,8 +186,8 @@ def posterior(
     Warns:
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
     """
-    model = _stated(model, fixed, priors).with_random(random)
-    options = Sampling(priors, draws, chains, warmup, target_accept, seed)
+    model = _stated(model, fixed, priors.params if isinstance(priors, Posterior) else priors).with_random(random)
+    options = Sampling(as_priors(priors), draws, chains, warmup, target_accept, seed)
     if by is not None:
         from reliajax.results.fleet.making import Recipe, make_fleet
 
@@ -211,5 +213,5 @@ def prior(
     data = read_one(model, data)
     bound, bound_data = model.bind(data)
     problem, inputs = prepare_padded(bound, bound_data, fixed)
-    run = run_priors(problem, inputs, Sampling(priors, draws, 1, 0, None, seed))
+    run = run_priors(problem, inputs, Sampling(as_priors(priors), draws, 1, 0, None, seed))
     return Prior.for_model(problem, bound_data)(model, data, bound_data, problem, inputs, run)

@@ -13,8 +13,11 @@ from reliajax.api import as_model
 from reliajax.arrays import float64
 from reliajax.cautions import Caution, counted, warn
 from reliajax.errors import DataError, FitError
+from reliajax.inference.compiled import own_families
 from reliajax.inference.likelihood.model import Model
 from reliajax.inference.likelihood.prepare import prepare_padded
+from reliajax.inference.likelihood.user_model import UserModel
+from reliajax.inference.sampling.density import EARLIER
 from reliajax.names import public
 from reliajax.results.fit import Fit, fit_model
 from reliajax.results.pooling.pooled import Pooled
@@ -39,6 +42,14 @@ def _fit(model: Model, saved: dict[str, Any]) -> tuple[Fit, str | None]:
     return fit, f"{now}, and the file has {', '.join(names)} with {loglik:.10g}"
 
 
+def _with_earlier(priors: Any, model: Model) -> Any:
+    """Saved priors, with any earlier posterior made whole. Code of the user's is taken to be the same in both."""
+    if not priors or EARLIER not in priors:
+        return priors
+    own = model.function if isinstance(model, UserModel) else model if own_families(model) else None
+    return {EARLIER: _restored(Path("the earlier posterior"), priors[EARLIER], own)}
+
+
 def _posterior(model: Model, saved: dict[str, Any]) -> tuple[Posterior | None, str | None]:
     """The same for draws, which are not made again."""
     data, draws = saved["data"], saved["draws"]
@@ -48,7 +59,7 @@ def _posterior(model: Model, saved: dict[str, Any]) -> tuple[Posterior | None, s
         problem = dataclasses.replace(problem, nodes=int(np.clip(saved["nodes"], 1, 201)))  # type: ignore[call-arg]
     if problem.labels != draws["labels"]:
         return None, f"it has {listed(problem.labels)}, and the file has {listed(draws['labels'])}"
-    run, logliks = run_of(draws, problem, inputs)
+    run, logliks = run_of(draws | {"priors": _with_earlier(draws["priors"], model)}, problem, inputs)
     kind = Prior if draws["kind"] == Prior.inference else Posterior
     result = kind.for_model(problem, bound_data)(model, data, bound_data, problem, inputs, run, saved["design"])
     result.conflicts, result.lacks_maximum = draws["conflicts"], draws["lacks_maximum"]
@@ -69,7 +80,9 @@ def _fleet(model: Model, saved: dict[str, Any]) -> tuple[Result, str | None]:
     coded = parts["codes"] and (decode(parts["codes"]), decode_names(parts["names"]))
     if parts["bad"]:
         data.faults = KeptFaults(*decode(parts["bad"]))
-    recipe = Recipe(saved["fixed"], saved["start"], parts["sampling"] and decode_sampling(parts["sampling"]))
+    sampling = parts["sampling"] and decode_sampling(parts["sampling"])
+    sampling = sampling and sampling._replace(priors=_with_earlier(sampling.priors, model))
+    recipe = Recipe(saved["fixed"], saved["start"], sampling)
 
     def restore(at: int, own: Rows) -> Posterior | None:
         if (kept := saved.get("drawn", {}).get(str(at))) is None:

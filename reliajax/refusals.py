@@ -9,8 +9,12 @@ from enum import StrEnum
 class Refusal(StrEnum):
     ALL_CAN_FAIL = "In this model every unit can fail. To count defectives, use rj.Trunsored."
     LIFE_BY_ROW = (
-        "In this model the life differs from row to row. Write the quantity for the conditions you mean, and pass it "
-        "to fit.estimate."
+        "In this model the life differs from row to row. Say under which conditions, with at= and a value for each "
+        "column that it reads."
+    )
+    NOT_DRAWABLE = (
+        "This site is a factor, or its distribution cannot be sampled, so it has no new values. Predict a "
+        "deterministic site, or observe the data with numpyro.sample or rj.observe."
     )
     NO_COVARIATE = "No covariate acts on the life, so nothing accelerates it. Give the model a formula=."
     SHAPE_VARIES = (
@@ -40,6 +44,14 @@ class Refusal(StrEnum):
     READ_ONCE = "Each unit was read once, as in a destructive test, so none has a path of its own."
     UNITS_ALIKE = "In this model no parameter differs between units. Ask the fit itself."
     PRIOR_HAS_NO_DATA = "A prior has seen no data. Ask this of the posterior."
+    NO_MODE = (
+        "This posterior has no smooth highest point: its density has a kink there, or grows without limit, as it does "
+        "where a spread shrinks to 0. Use its medians, in params."
+    )
+    IMPROPER_PRIOR = (
+        "A prior that is flat, masked or weighted does not add up to 1, so the evidence has no value. Give each "
+        "parameter a proper prior, with priors=."
+    )
     POOLED_OR_APART = (
         "A random effect pools the groups in one fit, and by= fits them apart. Leave out by=, and ask fit.groups about "
         "each."

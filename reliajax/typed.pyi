@@ -21,6 +21,7 @@ from reliajax.repairable.trend import Trend
 from reliajax.results.answers import Interval
 from reliajax.results.display import TestResult
 from reliajax.results.frames import Forecast
+from reliajax.results.posterior.weighing import Evidence
 from reliajax.results.region import Region
 from reliajax.warranty.follow_up.data import FollowUpData
 
@@ -103,7 +104,7 @@ class Fit(Protocol):
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -155,6 +156,7 @@ class Fit(Protocol):
             "pattern",
             "plot_duane",
             "plot_stress",
+            "predict",
             "projection",
             "reliability",
             "remaining_life",
@@ -196,6 +198,10 @@ class Posterior(Protocol):
 
         For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
         `numpyro.deterministic` sites, and the name of one, or of a parameter, can stand in for the function."""
+    def evidence(self, *, seed: int = 0) -> Evidence:
+        """The likelihood averaged over the priors, as `.log` with its error `.se`, for comparing models.
+
+        It depends on how wide the priors are, however much data there is, so state them."""
     @property
     def fixed(self) -> dict[str, Any]:
         """The parameters that were held, with their values."""
@@ -216,6 +222,9 @@ class Posterior(Protocol):
                 are few, and profiles otherwise. A posterior has its draws, and takes none.
             seed: for the two methods that simulate."""
     @property
+    def mode(self) -> dict[str, Any]:
+        """The parameters by name at the peak of their density, on the scales on which their priors are stated."""
+    @property
     def model(self) -> Any:
         """As it was given, but that a family is within its `rj.Life`."""
     @property
@@ -232,6 +241,15 @@ class Posterior(Protocol):
         """The draws of each free parameter and deterministic site, chain after chain."""
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, the data and the estimates or draws as JSON, for `rj.load`."""
+    def sensitivity(self, ask: Callable[[Any], DataFrame] | None = None) -> DataFrame:
+        """How far each parameter, or each row of an answer, leans on the priors. Nothing is sampled again.
+
+        Args:
+            ask: a function that puts a question to a posterior, such as `lambda post: post.b_life(10)`.
+
+        Returns:
+            A frame with the estimate, the same under `weaker` and `stronger` priors, the `shift` in standard
+            deviations as the priors' weight doubles, and whether it is `sensitive`."""
     def simulate(self, *, seed: int = 0, design: Any = None) -> Any:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
     def summary(
@@ -273,6 +291,7 @@ class Posterior(Protocol):
             "never_fails",
             "overhaul",
             "plot_stress",
+            "predict",
             "projection",
             "reliability",
             "remaining_life",
@@ -375,6 +394,7 @@ class Fleet(Protocol):
             "never_fails",
             "overhaul",
             "plot_stress",
+            "predict",
             "projection",
             "reliability",
             "remaining_life",
@@ -703,7 +723,7 @@ class _Shared10:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | FamilyPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -928,6 +948,13 @@ class _Shared14:
             seed: for the two methods that simulate."""
 
 class _Shared15:
+    def evidence(self, *, seed: int = 0) -> Evidence:
+        """The likelihood averaged over the priors, as `.log` with its error `.se`, for comparing models.
+
+        It depends on how wide the priors are, however much data there is, so state them."""
+    @property
+    def mode(self) -> dict[str, Any]:
+        """The parameters by name at the peak of their density, on the scales on which their priors are stated."""
     def plot(self, ax: Axes | None = None, *, site: str | None = None, sets: int = 40, seed: int = 0) -> Axes:
         """The observed data among `sets` simulated ones, each from another draw. They should look like one of them.
 
@@ -938,6 +965,15 @@ class _Shared15:
     @property
     def samples(self) -> Params:
         """The draws of each free parameter and deterministic site, chain after chain."""
+    def sensitivity(self, ask: Callable[[Any], DataFrame] | None = None) -> DataFrame:
+        """How far each parameter, or each row of an answer, leans on the priors. Nothing is sampled again.
+
+        Args:
+            ask: a function that puts a question to a posterior, such as `lambda post: post.b_life(10)`.
+
+        Returns:
+            A frame with the estimate, the same under `weaker` and `stronger` priors, the `shift` in standard
+            deviations as the priors' weight doubles, and whether it is `sensitive`."""
     def summary(
         self,
         *,
@@ -1041,7 +1077,7 @@ class _Shared22:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | TrunsoredPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1206,7 +1242,7 @@ class _Shared38:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | CumulativeExposurePosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1271,7 +1307,7 @@ class _Shared45:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | WienerPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1417,7 +1453,7 @@ class _Shared55:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | GammaProcessPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1442,7 +1478,7 @@ class _Shared59:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | LifePosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1565,7 +1601,7 @@ class _Shared64:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | PowerLawPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1782,7 +1818,7 @@ class _Shared74:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | LogLinearPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1817,7 +1853,7 @@ class _Shared80:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | DegradationPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1845,7 +1881,7 @@ class _Shared84:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | FailureModesPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1866,7 +1902,7 @@ class _Shared87:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | MixturePosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1887,7 +1923,7 @@ class _Shared90:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | SplinePosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1963,7 +1999,7 @@ class _Shared94:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | ImperfectRepairPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -2059,7 +2095,7 @@ class _Shared100:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | FollowUpPosterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,

@@ -29,6 +29,7 @@ from reliajax.results.fleet.fits import FitFleet
 from reliajax.results.fleet.posteriors import PosteriorFleet
 from reliajax.results.pooling.groups import KnownGroup, KnownGroups
 from reliajax.results.pooling.pooled import Pooled
+from reliajax.results.predicting import Predicting
 from tests.contract_models import CASES
 
 PACKAGE = Path(rj.__file__).parent
@@ -202,7 +203,7 @@ def _results(subjects: dict[str, Subject]) -> str:
         # An annotation does not say which subject is meant, so these allow the questions of them all.
         renamed = {"Fit": "Fit", "Posterior": "Posterior", "Result": "Any", "PyTree": "Any"}
         own = public_members(base := getattr(rj, kind))
-        others = sorted(names_by_kind[kind] - set(own))
+        others = sorted((names_by_kind[kind] | {Predicting.predict.__name__}) - set(own))
         members = [
             repr(inspect.getdoc(base)),
             *(writer.member(base, each, renamed, kind == "Posterior") for each in own),

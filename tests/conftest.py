@@ -14,6 +14,7 @@ def pytest_configure(config):
     gc.set_threshold(200_000)
     # Workers and subprocesses share what they compile.
     os.environ.setdefault("RELIAJAX_CACHE_DIR", str(config.rootpath / ".jax_cache"))
+    os.environ.setdefault("RELIAJAX_CACHE_MB", "2048")
     os.environ.setdefault("RELIAJAX_QUIET", "1")
     os.environ.setdefault("MPLBACKEND", "Agg")
 

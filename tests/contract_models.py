@@ -237,7 +237,7 @@ CASES = {
     ),
     "own family": Case(Rayleigh, plain, LIFE, refuses=OF_LIFE, kinds="fit fleet"),
     "own life": Case(own_life, plain, LIFE, refuses=OF_LIFE),
-    "own stress": Case(own_stress, stressed, LIFE, refuses=f"{OF_LIFE} LIFE_BY_ROW", kinds="fit prior"),
+    "own stress": Case(own_stress, stressed, LIFE, AT, refuses=OF_LIFE, kinds="fit prior"),
     "own counts": Case(own_counts, counts, None, scales=False),
     "own effects": Case(own_batches, in_batches, None, refuses="FLEET_OF_EFFECTS", scales=False),
 }  # fmt: skip

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 import reliajax as rj
 from reliajax.refusals import Refusal
 from reliajax.results.display import Display, TestResult
+from reliajax.results.posterior.weighing import Evidence
 from reliajax.results.result import Result
 from reliajax.tables.rows import Rows
 
@@ -34,9 +35,11 @@ def _arguments(result, case, question, unit):
     optional = {"period": 10 * unit, "at": case.at, "replicates": 99, "sets": 3}
     if question == "lr_test":
         return {"null": {first: 1.02 * result.params[first]}}
+    if question == "predict":
+        return {"new": case.table.drop(columns="part").iloc[[0, -1]]}
     if question == "screen":
         goal = {"b_life": 30 * unit} if hasattr(result, "b_life") else {"mtbf": 8 * unit}
-        if not hasattr(result, "b_life") and not hasattr(result, "overhaul") or "LIFE_BY_ROW" in case.refuses:
+        if not hasattr(result, "b_life") and not hasattr(result, "overhaul"):
             return {"above": {result.labels[0]: 1.0}}
         return goal | ({"at": case.at} if _takes_conditions(result, case) else {})
     arguments = {}
@@ -87,6 +90,8 @@ def figures(answer):
         return figures(answer.params)
     if isinstance(answer, dict):
         return np.concatenate([np.zeros(0), *(np.ravel(figures(each)) for each in answer.values())])
+    if isinstance(answer, Evidence):
+        return np.array([answer.log, answer.se])
     if isinstance(answer, TestResult | tuple):
         return np.array(list(answer), dtype=float)
     if isinstance(answer, numbers.Real | np.ndarray):

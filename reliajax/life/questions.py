@@ -20,7 +20,7 @@ from .data.life_data import LifeData
 from .decisions.questions import DecisionQuestions
 from .decisions.remaining import reliability_of
 from .forecast.questions import ForecastQuestions
-from .likelihood.conditions import Conditions, conditions_of
+from .likelihood.conditions import Conditions
 from .likelihood.one_family import OneFamily
 from .likelihood.quantities import BLife, DefectiveShare, MeanLife, Reliability, ages, life_outline, percents
 from .likelihood.simulation import LifeSimulator
@@ -55,7 +55,7 @@ class LifetimeQuestions(DecisionQuestions):
 
         Both ages count from new.
         """
-        time, asked = ages(time), conditions_of(self.problem.model, at)
+        time, asked = ages(time), self.conditions(at)
         answers = [reliability_of(self, time, survived_to, request, row, defective_only) for row in asked.rows]
         frame = asked.table(self, answers, time, self.age_name)
         estimate, is_whole = frame["estimate"].to_numpy(), not (defective_only or np.any(survived_to))
@@ -68,7 +68,7 @@ class LifetimeQuestions(DecisionQuestions):
     @question()
     def b_life(self, request: Request, percent: Any, *, at: Any = None, defective_only: bool = False) -> "DataFrame":
         """The age by which `percent` of the units have failed. It is infinite if so many never fail."""
-        percent, asked = percents(percent), conditions_of(self.problem.model, at)
+        percent, asked = percents(percent), self.conditions(at)
         log_hazard = np.log(-np.log1p(-percent / 100))
         answers = [self.bounds(BLife(defective_only), log_hazard, request, row) for row in asked.rows]
         frame = asked.table(self, answers, percent, "percent failed")
@@ -78,7 +78,7 @@ class LifetimeQuestions(DecisionQuestions):
     @question()
     def mean_life(self, request: Request, *, at: Any = None, defective_only: bool = False) -> "DataFrame":
         """The mean time to failure. It is infinite if some units never fail."""
-        asked = conditions_of(self.problem.model, at)
+        asked = self.conditions(at)
         answers = [self.bounds(MeanLife(defective_only), np.zeros(1), request, row) for row in asked.rows]
         frame, again = (
             asked.table(self, answers, ["mean life"]),
@@ -113,7 +113,7 @@ class LifetimeQuestions(DecisionQuestions):
             return super().goal_of(**others)
         if others or (reliability is None) != (time is None) or (b_life is None) == (time is None):
             raise ValueError("Give one goal: b_life=, or reliability= with time=.")
-        [row, *more] = conditions_of(self.problem.model, at).rows
+        [row, *more] = self.conditions(at).rows
         age, chance = (b_life, 1 - percents(percent)[0] / 100) if time is None else (time, reliability)
         if more or not (0 < age < np.inf and 0 < chance < 1):
             raise ValueError("A goal needs one age above 0, a reliability between 0 and 1, and one set of conditions.")

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 import jax
@@ -25,6 +25,7 @@ DRAW_METHODS = ("auto", "bootstrap", "wald", "plug-in")
 DRAWS = 4096
 # Only enough of the priors is kept to make the likelihood a distribution.
 _PRIOR_POWER = 0.1
+_MOST_FLAT = 20  # parameters
 _NOISES = 8192  # draws in all
 _LEAST_EFFECTIVE = 0.03  # as a share of the draws
 
@@ -179,6 +180,21 @@ def from_likelihood(top: Maximum, weigh: Weigh | None, seed: int) -> Draws | Non
     sets = sets_of(jax.tree.map(lambda leaf: leaf[None], top.inputs.data), top.inputs)
     [z] = from_likelihoods(top.problem, sets, weigh, DRAWS, seed)
     return None if np.isnan(z).any() else Draws(z, top.z, "likelihood", f"{DRAWS:,} draws from the likelihood")
+
+
+def with_flat_priors(top: Maximum, seed: int) -> Draws | None:
+    """For a user's model, whose priors a fit must not feel. Predictions from these are exact in a normal regression."""
+    if top.problem.size > _MOST_FLAT or top.problem.by_differences:
+        return None
+    density, given = prepare_density(top.problem, top.inputs, None)
+    inputs = top.inputs._replace(start=top.problem.split(top.values))
+    sets = sets_of(jax.tree.map(lambda leaf: leaf[None], inputs.data), inputs)
+    [z], [effective], _ = sample_sets(replace(density, prior_power=0.0), given.stated, sets, 4 * DRAWS, seed)
+    # A likelihood that levels off is no distribution, and its draws drift away.
+    is_near = (np.abs(np.median(z, axis=0) - top.z) < 3 * np.sqrt(np.diag(top.top.covariance))).all()
+    if not (is_near and effective > 3 * _LEAST_EFFECTIVE * len(z)):
+        return None
+    return Draws(z, top.z, "likelihood", f"{len(z):,} draws from the likelihood")
 
 
 def about_estimate(fit: Refittable, request: Request) -> Draws:

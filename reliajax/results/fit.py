@@ -23,6 +23,7 @@ from reliajax.inference.intervals.targets import Coordinate, Derived, Quantity, 
 from reliajax.inference.likelihood.model import Model, Params
 from reliajax.inference.likelihood.prepare import prepare_padded
 from reliajax.inference.likelihood.surface import rows_of
+from reliajax.inference.sampling.priors import as_priors
 from reliajax.inference.sampling.run import Sampling
 from reliajax.inference.solver.maximum import Maximum, maximise
 from reliajax.inference.solver.newton import Status
@@ -229,7 +230,7 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -237,7 +238,7 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
         seed: int = 0,
     ) -> Posterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
-        options = Sampling(priors, draws, chains, warmup, target_accept, seed)
+        options = Sampling(as_priors(priors), draws, chains, warmup, target_accept, seed)
         try:
             self.problem.check_unchanged()
         except FitError:  # as when a prior reads a list that has changed since

@@ -56,7 +56,7 @@ COSTLY = ("replacement", "remaining_life")
 # They need nothing of a family that its other answers do not, and cost more than all of those.
 OF_ANY_FAMILY = ("backtest", "forecast", "goodness_of_fit", "plot_profile", "plot_region", "region", "spares")
 # Their answers follow the rows of the table, or draw a number for each.
-BY_ROW = {"simulate", "failure_chance", "residuals", "goodness_of_fit", "test_common_scale", "projection"}
+BY_ROW = {"simulate", "failure_chance", "residuals", "goodness_of_fit", "test_common_scale", "projection", "predict"}
 
 
 def part(case, name="a"):
@@ -184,7 +184,9 @@ def typed_members(subject, kind):
     classes = {each.name: each for each in ast.parse(STUBS.read_text("utf-8")).body if isinstance(each, ast.ClassDef)}
     names = [subject + TYPED[kind]] if subject else classes
     owners = [each for name in names for each in (name, *map(ast.unparse, classes[name].bases)) if each in classes]
-    return {member.name for each in owners for member in classes[each].body if isinstance(member, ast.FunctionDef)}
+    members = [member for each in owners for member in classes[each].body if isinstance(member, ast.FunctionDef)]
+    loose = (each.args.posonlyargs[1].annotation.slice for each in members if each.name == "__getattribute__")
+    return {each.name for each in members} | {name for each in loose for name in ast.literal_eval(each)}
 
 
 def of_group(answer, name):

@@ -12,7 +12,7 @@ from scipy import special, stats
 import reliajax as rj
 from reliajax.cautions import Caution, warn
 from reliajax.cli import main
-from reliajax.results.fleet import futures
+from reliajax.results.fleet import separate
 from reliajax.results.fleet.in_turn import in_turn
 
 PARTS = pd.DataFrame(
@@ -93,7 +93,7 @@ def test_a_fit_its_fleet_of_one_and_the_total_give_one_forecast(monkeypatch):
     assert own.total.tolist()[1:] == pytest.approx(np.searchsorted(predicted(fit, 200), [0.1, 0.9]), abs=1)
     pd.testing.assert_frame_equal(pd.DataFrame(grouped.loc["a"]), pd.DataFrame(own))
     pd.testing.assert_series_equal(grouped.total, own.total)
-    monkeypatch.setattr(futures, "_FEW_GROUPS", 0)
+    monkeypatch.setattr(separate, "_FEW_GROUPS", 0)
     assert fleet.forecast(1, period=200, level=0.8).total.tolist() == pytest.approx(own.total.tolist(), abs=1)
 
 

@@ -8,9 +8,11 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-MOST_BYTES = 256 * 2**20
+_MEGABYTES = os.environ.get("RELIAJAX_CACHE_MB", "")
+MOST_BYTES = (int(_MEGABYTES) if _MEGABYTES.isdecimal() else 256) * 2**20
 _SUFFIX = ".code"
 _DIGEST = 32
+_room: dict[tuple[Path, int], int] = {}  # the bytes that may be stored before a folder is looked through again
 
 
 def _is_private(status: os.stat_result) -> bool:
@@ -65,17 +67,22 @@ def store(name: str | None, entry: Any) -> None:
         with tempfile.NamedTemporaryFile(dir=folder, suffix=_SUFFIX, delete=False) as file:
             file.write(_digest(name, content) + content)
         os.replace(file.name, folder / (name + _SUFFIX))
-        _trim(folder)
+        _room[key] = _room.get(key := (folder, MOST_BYTES), 0) - _DIGEST - len(content)
+        if _room[key] < 0:
+            # Other processes store too, so only a share of the room is this one's.
+            _room[key] = (MOST_BYTES - _trim(folder)) // 8
 
 
-def _trim(folder: Path) -> None:
-    """Drop the entries that have gone longest unused, until the rest fit."""
+def _trim(folder: Path) -> int:
+    """If they do not all fit, drop those that have gone longest unused. Gives the bytes of the rest."""
     entries = []
     for entry in os.scandir(folder):
         with contextlib.suppress(OSError):  # another process may be trimming too
             if entry.name.endswith(_SUFFIX):
                 entries.append((entry.stat().st_mtime, entry.stat().st_size, entry.path))
-    total = 0
-    for _, size, path in sorted(entries, reverse=True):
-        if (total := total + size) > MOST_BYTES:
-            Path(path).unlink(missing_ok=True)
+    if (total := sum(size for _, size, _ in entries)) > MOST_BYTES:
+        for _, size, path in sorted(entries):
+            if total > 7 * MOST_BYTES // 8:
+                Path(path).unlink(missing_ok=True)
+                total -= size
+    return total

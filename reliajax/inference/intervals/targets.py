@@ -8,7 +8,7 @@ of a population that may never get that far still has one.
 import functools
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import jax
@@ -263,17 +263,18 @@ def traced_function(function: Callable[[dict[str, Array]], Array], problem: Prob
 
 
 @dataclass(frozen=True)
-class Function(Quantity):
-    """One element of a function of the parameters, on a scale that keeps bounds within its range."""
+class OnItsScale(Quantity):
+    """One element of some values, on a scale that keeps bounds within their range."""
 
-    function: Fingerprinted
-    scale_name: str = "linear"
+    scale_name: str = field(default="linear", kw_only=True)
     # In reverse mode, one element with no derivative, such as a power of age 0, would spoil those of all.
     forward = True
 
+    def value(self, problem: Problem, z: Array, inputs: Inputs) -> Array:
+        raise NotImplementedError
+
     def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
-        values = self.function(problem.params(z, inputs), problem.deterministic_values(z, inputs))
-        value = jnp.ravel(jnp.asarray(values, dtype=float))[argument.astype(int)]
+        value = jnp.ravel(jnp.asarray(self.value(problem, z, inputs), dtype=float))[argument.astype(int)]
         if self.scale_name == "linear":
             return value
         return jnp.log(value) - (jnp.log1p(-value) if self.scale_name == "logit" else 0.0)
@@ -282,6 +283,16 @@ class Function(Quantity):
         if self.scale_name == "linear":
             return psi
         return np.exp(-np.logaddexp(0, -psi) if self.scale_name == "logit" else psi)
+
+
+@dataclass(frozen=True)
+class Function(OnItsScale):
+    """Of the parameters."""
+
+    function: Fingerprinted
+
+    def value(self, problem: Problem, z: Array, inputs: Inputs) -> Array:
+        return self.function(problem.params(z, inputs), problem.deterministic_values(z, inputs))
 
 
 def function_target(maximum: Maximum, function: Callable[[dict[str, Array]], Array], params: dict[str, Any]) -> Derived:
@@ -339,6 +350,8 @@ def _on_its_own_scale(maximum: Maximum, linear: Derived, traced: Fingerprinted, 
         linear.limits = limits
         return linear
     is_share = not (seen > 1).any() and (linear.centre < 1 - 1e-12).all()
-    target = Derived(maximum, Function(traced, "logit" if is_share else "log"), np.arange(size), linear.inputs)
+    target = Derived(
+        maximum, Function(traced, scale_name="logit" if is_share else "log"), np.arange(size), linear.inputs
+    )
     target.limits = limits
     return target

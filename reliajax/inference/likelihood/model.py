@@ -1,6 +1,7 @@
 """What the library asks of a model, beyond being a NumPyro function of the data."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from reliajax.arrays import Array, PyTree
@@ -10,6 +11,21 @@ from .coordinates import Site
 from .shear import Lean
 
 Params = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """A positive quantity that may have a prior in place of one parameter, which it settles given the others."""
+
+    name: str
+    site: str
+
+    def of(self, params: Params) -> Array:
+        raise NotImplementedError
+
+    def solved(self, value: Array, params: Params) -> Array:
+        """The site's value at which the quantity has this one."""
+        raise NotImplementedError
 
 
 class Model:
@@ -99,6 +115,10 @@ class Model:
         """The model in which these parameters exist, if it has several ways to name them."""
         return self
 
+    def stand_in(self, name: str) -> StandIn | None:
+        """The quantity of this name, which is no parameter, if it may have a prior."""
+        return None
+
     def with_random(self, names: Any) -> "Model":
         """The model with `random=` as the user gave it."""
         if names is not None and len(names):
@@ -123,6 +143,11 @@ class Model:
     @property
     def title(self) -> str:
         return self.name + (f": {self.equation}" if self.equation else "")
+
+    @property
+    def meaning(self) -> object:
+        """Once it is bound: what else two data sets must have given it, for its parameters to mean the same."""
+        return self.equation, [(each.terms.codings, each.terms.origin) for each in self.predictors]
 
     @property
     def covariates(self) -> tuple[str, ...]:

@@ -40,6 +40,10 @@ class CountedRows(dist.Distribution):
     def unit_log_prob(self, value: Array) -> Array:
         raise NotImplementedError
 
+    def unrecorded(self) -> dist.Distribution:
+        """The law of one unit's value, whatever was then recorded of it."""
+        raise NotImplementedError
+
     def chance_terms(self, value: Array) -> tuple[Array, Array]:
         """The independent terms that chance decides, and how often each was seen."""
         return self.unit_log_prob(value), self.data.count

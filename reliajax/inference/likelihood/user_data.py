@@ -1,6 +1,8 @@
 """Any data that a user's model takes, as arrays that can be traced."""
 
-from dataclasses import dataclass
+import hashlib
+import pickle
+from dataclasses import dataclass, field
 from typing import Any
 
 import jax
@@ -39,6 +41,37 @@ class _Constant:
     """A whole number or a word in the data, which may set a shape and so is not traced."""
 
     value: Any
+
+
+@jax.tree_util.register_pytree_node_class
+class Changed:
+    """Data for a model to take in place of its own, whose last rows are new. `about` is for whoever made them."""
+
+    about: Any = (), None
+
+    def __init__(self, arrays: PyTree, constant: "_Held | None") -> None:
+        self.arrays, self.constant = arrays, constant
+
+    @classmethod
+    def of(cls, data: Any, is_constant: bool) -> "Changed":
+        return cls((), _Held(hashlib.sha256(pickle.dumps(data)).digest(), data)) if is_constant else cls(data, None)
+
+    @property
+    def data(self) -> Any:
+        return self.constant.data if self.constant else plain(self.arrays)
+
+    def tree_flatten(self) -> tuple[tuple[PyTree], "_Held | None"]:
+        return (self.arrays,), self.constant
+
+    @classmethod
+    def tree_unflatten(cls, constant: "_Held | None", parts: tuple[PyTree]) -> "Changed":
+        return cls(parts[0], constant)
+
+
+@dataclass(frozen=True)
+class _Held:
+    digest: bytes
+    data: Any = field(compare=False)
 
 
 def is_frame(data: Any) -> bool:

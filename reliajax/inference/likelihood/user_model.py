@@ -31,7 +31,7 @@ from .probes import spreads_of
 from .problem import Problem
 from .shear import Lean, has_far_column
 from .tracing import Message, site_shape
-from .user_data import is_frame, plain, traceable
+from .user_data import Changed, is_frame, plain, traceable
 
 _NO_SPREAD = (
     "A spread that falls towards 0 is one that the data do not show. Take it out of the model, hold it with "
@@ -168,10 +168,11 @@ class UserModel(Model):
         return self.__dict__ | {"frozen": None}
 
     def __call__(self, data: Any) -> None:
-        function, data = (
-            self.frozen or self.function,
-            plain(data) if self.constant_data is None else self.constant_data[0],
-        )
+        function = self.frozen or self.function
+        if isinstance(data, Changed):
+            data = data.data
+        else:
+            data = plain(data) if self.constant_data is None else self.constant_data[0]
         with _Edits(self):
             if self.by_name is None:
                 function(data)

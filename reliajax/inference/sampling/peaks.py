@@ -18,7 +18,7 @@ _MAX_STEPS = 400
 _RESTARTS = 24
 _SCATTERINGS = 6
 # Peaks that mirror each other are as high but for rounding, which must not settle their order, and so the draws.
-_DIGITS = 5
+_DIGITS, _LEVEL = 5, 1e-6
 _NOWHERE = (
     "The posterior density is 0 or undefined at every start tried. Check that the model can produce "
     "these data, with values that the priors allow."
@@ -113,3 +113,17 @@ def find_peaks(density: Density, given: Given, origins: Array) -> Peaks:
     # The masses are rough, and a peak that is never proposed is hard to leave, so they are evened out.
     weight = np.exp((log_mass - log_mass[0]) / 2)
     return Peaks(centres, np.linalg.inv(inverse_roots), inverse_roots, weight / weight.sum())
+
+
+def _values(density: Density, given: Given, u: Array) -> Array:
+    return joined((density.report(u, given)[1], jax.grad(density)(u, given)))
+
+
+def highest_point(density: Density, given: Given, starts: Array) -> Array | None:
+    """The free parameters where their own density peaks, perhaps on an edge; None if it has a spike or a kink there."""
+    size, given = density.problem.size, given._replace(stretch=0.0)
+    tops = np.array([compiled(_climb, density)(given, z, np.zeros(size), _MAX_STEPS) for z in starts])
+    top = tops[np.argmax(np.nan_to_num(tops[:, 1], nan=-np.inf).round(_DIGITS))]
+    values, slope = np.split(np.asarray(compiled(_values, density)(given, top[2 + size : 2 + 2 * size])), [-size])
+    # An edge lies at an endless u, where the slope dies away.
+    return values if top[0] == Status.CONVERGED or np.abs(slope).max() < _LEVEL else None

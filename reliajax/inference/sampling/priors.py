@@ -16,28 +16,92 @@ from reliajax.inference.compiled import compiled, fingerprint, trace_now
 from reliajax.inference.compiled.identity import foreign_parts
 from reliajax.inference.likelihood.coordinates import Kind, Site
 from reliajax.inference.likelihood.problem import Inputs, Problem
-from reliajax.inference.likelihood.tracing import edges, unwrapped
-from .density import Density, Given, Stated, Untraced
+from reliajax.inference.likelihood.tracing import edges, layers, unwrapped
+from reliajax.tables.names import listed
+from .density import EARLIER, Density, Given, Stated, Untraced
 from .guess import Guess
 
 
-def prepare_density(problem: Problem, inputs: Inputs, priors: Mapping[str, Any] | None) -> tuple[Density, Given]:
+class Earlier:
+    """A posterior, as the prior of another."""
+
+    problem: Problem
+    inputs: Inputs
+    z: Array
+    has_seen_data: bool
+    density: Any  # its `Density` and `Given`
+
+
+def as_priors(priors: Any) -> Mapping[str, Any] | None:
+    """What the user gave, as a dict by name."""
+    if isinstance(priors, Earlier):
+        return {EARLIER: priors}
     if not isinstance(priors, Mapping | None):
-        raise TypeError('priors must be a dict by name, such as {"shape": rj.Guess(2, factor=1.5)}.')
+        raise TypeError(
+            'priors must be a dict by name, such as {"shape": rj.Guess(2, factor=1.5)}, or one earlier posterior. '
+            "To update a fleet of posteriors, join the two tables."
+        )
+    return priors
+
+
+def _continued(problem: Problem, inputs: Inputs, earlier: Earlier) -> tuple[Density, Given]:
+    """An earlier posterior is its likelihood times its priors, so nothing of it is lost."""
+    if not earlier.has_seen_data:
+        raise ValueError("Those are draws from priors, and no posterior. Give the same dict of priors again.")
+    then, now = earlier.problem, problem
+    held = [
+        {name: np.asarray(value).tolist() for name, value in each.fixed.items()} for each in (earlier.inputs, inputs)
+    ]
+    if held[0] != held[1]:
+        raise ValueError(f"The earlier posterior has fixed={held[0]}, and this one {held[1]}. Hold the same values.")
+    if now.labels != then.labels or (now.model.row_wise and then.model.row_wise and now.model.name != then.model.name):
+        raise ValueError(
+            f"The earlier posterior is of {then.model.name}, with {listed(then.labels)}, and this one is of "
+            f"{now.model.name}, with {listed(now.labels)}. Give the same model to both, and leave random= the same."
+        )
+    if now.model.row_wise and then.model.row_wise and now.model.meaning != then.model.meaning:
+        raise ValueError(
+            "The parameters mean one thing in the earlier posterior and another here, as the model takes a centre or a "
+            "basis from the data. Join the two tables, and draw one posterior."
+        )
+    density, given = earlier.density
+    return Density(problem, density.kinds, density.key, earlier=density), Given(inputs, {EARLIER: given})
+
+
+def own_priors(problem: Problem, priors: Mapping[str, Any] | None) -> list[str]:
+    """The free parameters that keep the model's own priors."""
+    names = [site.name for site in problem.sites]
+    if EARLIER in (priors or ()):
+        return []
+    stand_ins = filter(None, (problem.model.stand_in(name) for name in priors or () if name not in names))
+    stated = {*(priors or ()), *(each.site for each in stand_ins)}
+    return [name for name in names if name not in stated]
+
+
+def prepare_density(problem: Problem, inputs: Inputs, priors: Mapping[str, Any] | None) -> tuple[Density, Given]:
     if not problem.sites:
         raise ValueError("Every parameter is fixed, so there is no posterior to draw. Free one.")
+    if priors and EARLIER in priors:
+        return _continued(problem, inputs, priors[EARLIER])
     sites = {site.name: site for site in problem.sites}
-    kinds, stated = {name: site.kind for name, site in sites.items()}, {}
+    kinds, stated, stand_in = {name: site.kind for name, site in sites.items()}, dict[str, Stated](), None
     for name, prior in (priors or {}).items():
         if name in problem.fixed:
             raise ValueError(f"{name} is fixed, so it can have no prior. Leave it out of fixed= or of priors=.")
-        if name not in sites:
+        if name in sites:
+            kinds[name], stated[name] = _stated(sites[name], prior)
+            continue
+        if (found := problem.model.stand_in(name)) is None:
             raise ValueError(
                 f"There is a prior for {name!r}, but {problem.model.name} has no such parameter. "
                 f"Its free parameters are {', '.join(sites)}."
             )
-        kinds[name], stated[name] = _stated(sites[name], prior)
-    density, given = Density(problem, tuple(kinds.values())), Given(inputs, stated)
+        if stand_in or found.site not in sites or found.site in (priors or ()):
+            other = f"so does that for {stand_in.name}" if stand_in else "that is fixed or has a prior too"
+            raise ValueError(f"The prior for {name} takes the place of {found.site}'s, and {other}. Give only one.")
+        stand_in = found
+        kinds[found.site], stated[found.site] = _stated(Site.of(name, constraints.positive, ()), prior)
+    density, given = Density(problem, tuple(kinds.values()), stand_in=stand_in), Given(inputs, stated)
     if any(isinstance(part, type) for part in foreign_parts(jax.tree.structure(stated))):
         # A prior of the user's own class may read a global that has changed.
         density = dataclasses.replace(density, key=fingerprint(trace_now(density, np.zeros(problem.size), given)))
@@ -163,11 +227,33 @@ class Described(NamedTuple):
 
 def describe(density: Density, given: Given) -> Described:
     """Each prior in words. This also checks the ranges that only the data could tell."""
+    if density.earlier:
+        first = describe(density.earlier, given.stated[EARLIER])
+        return first._replace(words=dict.fromkeys(density.problem.spans, "the earlier posterior"), guess={})
     recipes = jax.device_get(compiled(_recipes, density)(given))
     for name, stated in given.stated.items():
         low, high = recipes[name][1]
         _check_range(name, (stated.low, stated.high), (low[0], high[0]))
-    words = {site.name: _words(recipes[site.name][0]) for site in density.problem.sites}
+    words = {density.name_of(name): _words(recipes[name][0]) for name in density.problem.spans}
+    words |= {each.site: f"that which the prior of {each.name} implies" for each in filter(None, [density.stand_in])}
     nested = [name for name, (recipe, *_) in recipes.items() if any(map(_varies, jax.tree.leaves(recipe)))]
-    guess, trust = ({name: pair[at][0] for name, (*_, pair) in recipes.items() if pair} for at in range(2))
+    guess, trust = (
+        {density.name_of(name): pair[at][0] for name, (*_, pair) in recipes.items() if pair} for at in range(2)
+    )
     return Described(words, nested, guess, trust)
+
+
+def improper_priors(density: Density, given: Given) -> list[str]:
+    """The parameters whose priors do not add up to 1: flat or masked ones, and those with a weight."""
+    found: list[str] = []
+
+    def look(u: Array, given: Given) -> None:
+        terms, sites = density.at(u, given)
+        for name, term in terms.items():
+            is_weighted = name not in given.stated and sites[name]["scale"] is not None
+            kinds = dist.ImproperUniform | dist.MaskedDistribution
+            if is_weighted or any(isinstance(layer, kinds) for layer in layers(term.prior)):
+                found.append(name)
+
+    jax.eval_shape(look, np.zeros(density.problem.size), given)
+    return found

@@ -15,7 +15,7 @@ from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.solver.maximum import Maximum, check_finite
 from reliajax.inference.solver.survey import surveyed
 from . import convergence, nuts
-from .density import Density, Given
+from .density import EARLIER, Density, Given
 from .peaks import find_peaks, origins, scattered
 from .priors import Described, describe, prepare_density
 
@@ -114,7 +114,10 @@ def run_chains(problem: Problem, inputs: Inputs, data: Any, options: Sampling, m
         # A hierarchy peaks where its groups collapse into one, which is no place to start.
         if not (is_large or effects):
             maximum = maximum or surveyed(problem, inputs)
-            origin = find_peaks(density, given, origins(maximum, given))
+            starts = origins(maximum, given)
+            if earlier := (options.priors or {}).get(EARLIER):
+                starts = np.vstack([np.median(earlier.z, axis=0), starts])
+            origin = find_peaks(density, given, starts)
     except FitError:
         check_finite(data)
         raise
@@ -137,6 +140,8 @@ def run_priors(problem: Problem, inputs: Inputs, options: Sampling) -> Run:
     check_whole("draws", options.draws, 10, _MOST_DRAWS)
     check_whole("seed", options.seed, 0)
     _check_room(problem, options)
+    if EARLIER in (options.priors or ()):
+        raise ValueError("The draws of an earlier posterior are those of this prior. Ask that posterior itself.")
     density, given = prepare_density(problem, inputs, options.priors)
     described, seeds = describe(density, given), np.random.default_rng(options.seed).integers(2**62, size=options.draws)
     try:

@@ -39,7 +39,7 @@ class CheckedLives(Checked):
     beyond_cure = "See how much the family matters with rj.average(rj.rank_models(data))."
 
     def last_ages(self, found: Examination, row: Rows | None) -> Array:
-        if row is None or not self.problem.model.covariates:
+        if row is None or (self.problem.model.row_wise and not self.problem.model.covariates):
             return found.last_age
         kernel, inputs = compiled(_ages_at, self.problem), Inputs(row, self.inputs.fixed)
         z, hazard = np.nan_to_num(found.z), np.nan_to_num(found.last_hazard, nan=1.0)

@@ -11,7 +11,7 @@ from reliajax.life.likelihood.quantities import ages, percents
 from reliajax.results.checks.checked import Checked
 from reliajax.results.checks.reach import Place
 from reliajax.results.draws import DRAW_METHODS
-from reliajax.results.result import question
+from reliajax.results.result import Result, question
 from .remaining import LifeLeft, MeanLeft
 from .replacement import replacement_of
 
@@ -25,7 +25,14 @@ class DecisionQuestions(Checked):
     """For any model that has a distribution of life. With a formula they take the conditions as `at=`."""
 
     age_name = "time"
-    unlisted = "age_name"
+    unlisted = "age_name conditions answering"
+
+    def conditions(self, at: Any) -> Conditions:
+        return conditions_of(self.problem.model, at)
+
+    def answering(self, row: Any) -> Result:
+        """The result whose draws are for one row of conditions."""
+        return self
 
     @question()
     def remaining_life(
@@ -35,7 +42,7 @@ class DecisionQuestions(Checked):
 
         It counts from that age. Give several ages or several percents, or lists of one length, which are paired.
         """
-        age, asked = ages(age), conditions_of(self.problem.model, at)
+        age, asked = ages(age), self.conditions(at)
         if percent is None:
             answers = [self.bounds(MeanLeft(defective_only), age, request, row) for row in asked.rows]
             return self._left(asked.table(self, answers, age, "age"), age, asked)
@@ -66,7 +73,7 @@ class DecisionQuestions(Checked):
             A frame with the rows "age" and "cost rate", which also has `.saving`, `.verdict` and `.plot()`. If
             replacing does not pay, the age is infinite and the cost is that of running to failure.
         """
-        asked = conditions_of(self.problem.model, at)
+        asked = self.conditions(at)
         frame = replacement_of(self, asked, planned_cost, failure_cost, request)
         age, least = frame[["estimate", "lower"]].to_numpy()[::2].T
         return self.vetted(frame, Place(age, np.nan, asked.rows, asked.columns, least))
@@ -88,7 +95,7 @@ class DecisionQuestions(Checked):
         """
         from .spares import spares_of
 
-        asked = conditions_of(self.problem.model, at)
+        asked = self.conditions(at)
         frame = spares_of(self, asked, horizon, units, age, request)
         # A position that is renewed several times holds no unit for all the horizon.
         each = np.maximum(frame["estimate"].to_numpy() / np.broadcast_to(units, np.shape(ages(age))).sum(), 1.0)

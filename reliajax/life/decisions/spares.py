@@ -17,7 +17,6 @@ from reliajax.life.likelihood.quantities import Reliability, ages
 from reliajax.results.display import group_name
 from reliajax.results.draws import Draws, Plausible
 from reliajax.results.fleet.fleet import Fleet
-from reliajax.results.result import Result
 from .renewal import Counts, Renewals, coarseness, lattice_times
 
 if TYPE_CHECKING:
@@ -165,7 +164,7 @@ def _verdict(stock: Any, sure: str) -> str:
     return f".stock has the spares that make each row {sure} sure of not running out."
 
 
-def spares_of(result: Result, asked: Conditions, horizon: Any, units: Any, age: Any, request: Request) -> "Spares":
+def spares_of(result: Any, asked: Conditions, horizon: Any, units: Any, age: Any, request: Request) -> "Spares":
     from .frames import Spares
 
     horizons, positions, answers, others = _horizons(horizon), Positions.of(units, age), [], []
@@ -176,7 +175,7 @@ def spares_of(result: Result, asked: Conditions, horizon: Any, units: Any, age: 
         if isinstance(result, Fleet):
             figures, how = _of_groups(result, request, work)
         else:
-            shares, members = zip(*result.blend(), strict=True)
+            shares, members = zip(*result.answering(row).blend(), strict=True)
             figures, how = work(*(each.plausible(request) for each in members), shares=shares)
         said = request._replace(method="prediction"), f"the renewal process, with {how.detail}"
         answers.append(Answer.of(figures[:3], *said))

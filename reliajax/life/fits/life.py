@@ -6,7 +6,6 @@ from typing import Any
 from reliajax.arrays import float64
 from reliajax.cautions import Caution
 from reliajax.distributions import Chen
-from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.sharp_ends import has_free_q
 from reliajax.life.plots.levels import lumped
 from reliajax.life.questions import LifeQuestions, family_of
@@ -101,7 +100,7 @@ class LifeFit(LifeQuestions, Fit):
         for percent in (1, 10, 50) if at or not self.stated_model.covariates else ():
             name, labels = (
                 f"B{percent} life of the defectives" if defective else f"B{percent} life",
-                conditions_of(self.problem.model, at).labels,
+                self.conditions(at).labels,
             )
             lives = self.b_life(percent, at=at, defective_only=defective, level=level, method=method)
             figures.append((lives, [f"{name} at {label}" if label else name for label in labels]))

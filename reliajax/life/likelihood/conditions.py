@@ -27,7 +27,7 @@ class Conditions:
     """Sets of conditions. A model with no covariates has one, which is empty."""
 
     columns: dict[str, Array]  # as they were asked for
-    rows: list[LifeData | None]  # for each set, one row coded for the model; None if there are no covariates
+    rows: list[Any]  # for each set, one row coded for the model; None if there are no covariates
     is_single: bool  # whether they were plain values, and not lists
 
     @property
@@ -100,7 +100,7 @@ def conditions_of(model: Any, at: Any, option: str = "at") -> Conditions:
         if at is not None and len(at):
             raise ValueError(
                 f"{option}= needs a model with covariates in a formula, such as "
-                "rj.Life(rj.Weibull, formula='arrhenius(celsius)'). For a model of your own, use fit.estimate."
+                "rj.Life(rj.Weibull, formula='arrhenius(celsius)')."
             )
         if not model.predictors:
             return NONE

@@ -44,6 +44,9 @@ class Observed(CountedRows):
             seen = jnp.where(silent, 0.0, life.log_event(jnp.where(silent, safe, time), data.failed))
         return seen - self._log_recorded(safe)
 
+    def unrecorded(self) -> Lifetime:
+        return self.lifetime
+
     def stops_at_event(self) -> Array | None:
         data = self.data
         if data.fields.keys() & {"upper", "entry", "limit"}:

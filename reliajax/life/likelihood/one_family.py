@@ -6,7 +6,8 @@ from typing import Any, Self
 from reliajax.distributions import Family
 from reliajax.formulas.formula import parse
 from reliajax.formulas.groups import grouping_of
-from reliajax.inference.likelihood.model import Model
+from reliajax.inference.likelihood.model import Model, StandIn
+from .life_prior import b_life_named
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,6 +61,9 @@ class Extended(Model):
     @property
     def covariates(self) -> tuple[str, ...]:
         return self.stated.covariates
+
+    def stand_in(self, name: str) -> StandIn | None:
+        return b_life_named(name, None)
 
     def without_durables(self) -> Self:
         return replace(self, stated=self.stated.without_durables())

@@ -14,6 +14,7 @@ from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.marginal import Marginal
 from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.inference.likelihood.user_data import Changed
 from reliajax.refusals import Refusal
 from .observed import Observed
 
@@ -29,7 +30,8 @@ def lifetime_of(problem: Problem, z: Array, inputs: Inputs) -> Lifetime:
     """The distribution of life in a model that calls `observe` once. With random effects, it is a new group's."""
 
     def read(sites: dict[str, Any]) -> Lifetime:
-        return next(site["fn"].lifetime for site in sites.values() if isinstance(site["fn"], Observed))
+        life = next(site["fn"].lifetime for site in sites.values() if isinstance(site["fn"], Observed))
+        return life.take(np.array([-1])) if isinstance(inputs.data, Changed) else life
 
     if isinstance(problem, Composite):
         return problem.lifetime(z, inputs)

@@ -13,19 +13,22 @@ from reliajax.distributions.threshold import Threshold
 from reliajax.formulas import binding
 from reliajax.formulas.formula import parse
 from reliajax.formulas.groups import grouping_of
-from reliajax.inference.likelihood.model import Model, Params
+from reliajax.inference.likelihood.model import Model, Params, StandIn
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import life_from_table, open_life_table, read_life
 from reliajax.life.fits.life import LifeFit
 from reliajax.life.fits.weibayes import Weibayes
 from reliajax.life.likelihood import existence, sharp_ends
+from reliajax.life.likelihood.life_prior import b_life_named
 from reliajax.life.likelihood.observed import Observed, observe
 from reliajax.life.likelihood.one_family import OneFamily
 from reliajax.life.likelihood.rough_line import log_ages, rough_line, typical_age
+from reliajax.life.own_conditions import OwnLifeQuestions
 from reliajax.life.questions import LifeQuestions
 from reliajax.life.regression import model as regression
 from reliajax.life.regression.pooled import KnownDefectives, LifeGroups, PooledLife, PooledLifeFit
 from reliajax.results.pooling.pooled import Pooled, PooledFit
+from reliajax.results.predicting import Predicting
 from reliajax.tables.faults import Faults
 from reliajax.tables.options import DEFAULTS, ReadOptions
 from .threshold import WithThreshold
@@ -34,8 +37,9 @@ from .threshold import WithThreshold
 def classes_for_own_model(observed: tuple[type, ...], data: Any, is_pooled: bool) -> tuple[type, ...]:
     """A user's function is a model of life if all that it observes is the life data that it was given."""
     if observed == (Observed,) and isinstance(data, LifeData):
-        return *(PooledLifeFit, LifeGroups, PooledLife, KnownDefectives) * is_pooled, LifeFit, LifeQuestions
-    return (PooledFit, Pooled) * is_pooled
+        pooled = (PooledLifeFit, LifeGroups, PooledLife, KnownDefectives) * is_pooled
+        return OwnLifeQuestions, *pooled, LifeFit, LifeQuestions
+    return Predicting, *(PooledFit, Pooled) * is_pooled
 
 
 @dataclass(frozen=True, repr=False)
@@ -123,6 +127,9 @@ class Life(OneFamily):
     @property
     def fans_out(self) -> int:
         return 0 if self.has_durables else {Weibull: -1, LogLogistic: -1, LogNormal: 1}.get(self.family, 0)
+
+    def stand_in(self, name: str) -> StandIn | None:
+        return b_life_named(name, None if self.has_durables else self.family)
 
     def telling_age(self, data: LifeData) -> Array:
         exposure = data.count * jnp.exp(logs := log_ages(data))

@@ -275,7 +275,7 @@ def plot_fit(
         return plot_curve(fit, ax, levels, style, kind)
     if kind not in ("probability", "residual"):
         raise ValueError(
-            f"The life differs from row to row, so there is no one {kind} curve. With a formula, give the "
+            f"The life differs from row to row, so there is no one {kind} curve. Give the "
             "conditions as at={...}; otherwise use kind='residual'."
         )
     if not (at is None and ages is None and paper is None):

@@ -47,6 +47,12 @@ def levels_of(fit: Any, at: Any, *, with_data: bool = True) -> list[Level]:
         data = positions(own, lambda ages: cumulative_hazard(life, ages)) if own and with_data else None
         return Level(label, row, life, data, banded)
 
+    if at is not None and not model.row_wise:
+        asked = fit.conditions(at)
+        if any(fit.answering(row) is not fit for row in asked.rows):
+            raise ValueError("To draw a known group, ask it for its plot, as in fit.groups[name].plot().")
+        if asked.columns:
+            return [level(label, row, None, True) for label, row in zip(asked.labels, asked.rows, strict=True)]
     if not model.covariates:
         [row] = conditions_of(model, at).rows
         differs = row is None and not model.row_wise and np.prod(lives_of(fit).batch_shape) > 1

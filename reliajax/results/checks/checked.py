@@ -14,7 +14,6 @@ from reliajax.inference.intervals.simulation import sets_of
 from reliajax.inference.likelihood.model import Model
 from reliajax.results.display import group_name, rounded
 from reliajax.results.fit import Fit, fit_model
-from reliajax.results.fleet.apart import ApartFleet
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.fleet.separate import BatchedFleet
 from reliajax.results.fleet.slab import Slab
@@ -114,9 +113,9 @@ class Checked(Result):
         """None if there is nothing to hold an answer against."""
         if isinstance(self, Known):
             return self.pooled.examination
-        if isinstance(self, ApartFleet):
+        if isinstance(self, Fleet) and self.asks_apart(False):
             # Their coordinates need not be as many.
-            each = ((at, result.examination) for at, result in self.results().items())
+            each = ((at, result.examination) for at, result in self.kept_results().items())
             own = [(np.array([at]), one._replace(z=one.z[:, :0])) for at, one in each if one]
             return Examination.joined(len(self), own) if own else None
         if not isinstance(self, BatchedFleet) or (examine := type(self).examine) is None:
@@ -131,8 +130,8 @@ class Checked(Result):
         return {AGES: f"The {self.events_word} come at the ages where the model expects them, as far as chance shows."}
 
     def model_checks(self, at: int = 0) -> list[Check]:
-        if isinstance(self, ApartFleet):
-            return self.own(at).model_checks() if at in self.results() else []
+        if isinstance(self, Fleet) and self.asks_apart(False):
+            return self.own(at).model_checks() if at in self.kept_results() else []
         if (found := self.examination) is None or np.isnan(found.failures[at]):
             return []
         failed = {each.check: str(each.caution) for each in found.findings.get(at, ())}

@@ -82,7 +82,6 @@ class ApartFleet(SeparateFleet):
     """Each group has a fit or a posterior of its own, which answers for it, with its own default bounds."""
 
     inference = "posterior"
-    unlisted = "results"
 
     def __init__(
         self, one: Result, grouped: Grouped, recipe: Recipe, table: pd.DataFrame, parts: list[Rows], results: Any
@@ -110,8 +109,7 @@ class ApartFleet(SeparateFleet):
     def of_own_data(self, figure: Callable[[Any], float]) -> Array:
         return np.array([[figure(part)] for part in self._parts])
 
-    def results(self) -> dict[int, Any]:
-        """By place, those of the groups that have one."""
+    def kept_results(self) -> dict[int, Any]:
         return self._results
 
     def asks_apart(self, is_apart: bool) -> bool:

@@ -35,7 +35,7 @@ class Fleet(Result, is_kind=True):
     # and either `asks_apart` or bounds whose arrays go by group and value.
     table: "DataFrame"
     group_index: "Index"
-    unlisted = "design simulate labels group_index by_group place_of own over_groups checks_of"
+    unlisted = "design simulate labels group_index by_group place_of own over_groups checks_of kept_results"
 
     @property
     def labels(self) -> list[str]:
@@ -48,6 +48,10 @@ class Fleet(Result, is_kind=True):
 
     def own(self, at: int) -> Result:
         """The result of the group at this place."""
+        raise NotImplementedError
+
+    def kept_results(self) -> dict[int, Any]:
+        """If it asks every question apart: by place, the results of the groups that have one."""
         raise NotImplementedError
 
     def __len__(self) -> int:

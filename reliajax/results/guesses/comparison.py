@@ -8,11 +8,15 @@ import numpy as np
 from reliajax.arrays import float64
 from reliajax.cautions import unasked
 from reliajax.inference.intervals.request import Request
+from reliajax.inference.likelihood.coordinates import labels_of
 from reliajax.plotting import Axes
+from reliajax.results.answers import frame_of
 from reliajax.results.display import Display
 from reliajax.results.fit import Fit
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.likelihood_ratio import same_rows
+from reliajax.results.pooling.pooled import Pooled
+from reliajax.results.posterior.posterior import Posterior, quantiles
 from reliajax.results.result import Result
 from .shrinkage import Shrunk
 
@@ -22,6 +26,7 @@ if TYPE_CHECKING:
     from reliajax.results.fleet.comparison import FleetComparison
 
 _COLUMNS = ["parameter", "result", "estimate", "lower", "upper", "guess", "trust", "conflict"]
+_MOST_DERIVED = 24  # values
 
 
 class PointEstimate(Display):
@@ -60,6 +65,38 @@ def _default_names(results: tuple[Any, ...]) -> list[str]:
     return numbered
 
 
+def _derived_sites(result: Any) -> dict[str, tuple[int, ...]]:
+    """The shapes of what a result can bound besides its parameters. A pooled one's groups have theirs."""
+    if not isinstance(result, Fit | Posterior):
+        return {}
+    shapes = dict(result.problem.deterministics)
+    if isinstance(result, Pooled) and not result.problem.model.row_wise:
+        own = result.groups.named(result.checked(Request(), None))[1]
+        shapes |= {name: value.shape[1:] for name, value in own.items()}
+    return shapes
+
+
+def _matched(results: tuple[Any, ...]) -> list[list[str]]:
+    """For each result, those of its derived sites that another has too. One with a value for every row is no figure."""
+    derived = [_derived_sites(each) for each in results]
+    free = {site.name: site.shape for each in results if isinstance(each, Result) for site in each.problem.parameters}
+    shared = Counter(each for own in derived for each in own.items() if np.prod(each[1]) <= _MOST_DERIVED)
+    is_mixed = len({_source(each).stated_model.name for each in results if isinstance(each, Result)}) > 1
+    is_mixed |= any(isinstance(each, Pooled) for each in results)
+    return [
+        [name for name, shape in own.items() if free.get(name) == shape or (is_mixed and shared[name, shape] > 1)]
+        for own in derived
+    ]
+
+
+def _derived_rows(result: Any, name: str, level: float, method: str) -> "DataFrame":
+    if name in dict(result.problem.deterministics):
+        return result.estimate(name, level=level, **({"method": method} if isinstance(result, Fit) else {}))
+    request = result.checked(Request(level), None)
+    drawn = result.groups.named(request)[1][name]
+    return frame_of(quantiles(drawn.reshape(len(drawn), -1).T, request), labels_of(name, drawn.shape[1:]))
+
+
 def _b_lives(result: Any, percent: Any, at: Any, level: float, method: str) -> "DataFrame":
     if not hasattr(_source(result), "b_life"):
         raise ValueError(f"{_source(result).stated_model.name} has no B-life. Leave out b_life=.")
@@ -95,6 +132,9 @@ class Comparison(Display):
     def plot(self, ax: Any = None) -> list[Axes]:
         """A panel of estimates and bounds for each parameter, which gives a list of axes.
 
+        A vector that several results have gets one panel, in which a line shows how far each element moved from the
+        first result's estimate. Vectors that only one result has are then left out.
+
         Args:
             ax: one axes for each parameter, or a single one whose place they share.
         """
@@ -119,6 +159,7 @@ def compare(
 ) -> "Comparison | FleetComparison":
     """Put any mix of fits, shrunk estimates and posteriors side by side, and flag where prior and data conflict.
 
+    A site that one model samples is matched by name with the same site of another, even if that one derives it.
     A rank regression can join them. Fleets of the same groups can be compared with each other.
 
     Args:
@@ -143,8 +184,9 @@ def compare(
 
         return compare_fleets(results, names, b_life, at, level, method)
     frames, found, notes = [], [], []
-    for name, result in zip(names, results, strict=True):
+    for name, result, derived in zip(names, results, _matched(results), strict=True):
         rows, own_conflicts, own_notes = result.compared(level, method)
+        rows = pd.concat([rows, *(_derived_rows(result, each, level, method) for each in derived)])
         if b_life is not None:
             rows = pd.concat([rows, _b_lives(result, b_life, {} if at is None else {"at": at}, level, method)])
         frames.append(rows.assign(result=name, parameter=rows.index).reindex(columns=_COLUMNS))

@@ -8,6 +8,8 @@ from reliajax.checks import check_choice
 from reliajax.plotting import DATA, FIT, OTHER, Axes, axes, draw_band, literal
 from reliajax.plotting.log_axis import log_axis_if_wide
 
+_MOST_LABELS = 30
+
 
 def plot_efficiency(study: Any, name: str, ax: Axes | None) -> Axes:
     check_choice("parameter", name, tuple(study.table.index.names))
@@ -92,11 +94,51 @@ def _panel(ax: Axes, rows: Any) -> None:
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.4, -0.6))
 
 
+def _vector_panel(ax: Axes, rows: Any) -> None:
+    """A line for each element, on which each result has its place."""
+    labels, results = (list(rows.index.unique(level)) for level in ("parameter", "result"))
+    estimate, lower, upper = (
+        rows[part].unstack().reindex(index=labels, columns=results).to_numpy()
+        for part in ("estimate", "lower", "upper")
+    )
+    places = np.arange(len(labels))[:, None] + np.linspace(-0.2, 0.2, len(results))
+    ends = np.r_[lower.ravel(), upper.ravel(), estimate.ravel()]
+    ax.plot(ends[np.isfinite(ends)], np.zeros(np.isfinite(ends).sum()), alpha=0)
+    left, right = ax.get_xlim()
+    for at, name in enumerate(results):
+        colour, height = [DATA, FIT, OTHER][at] if at < 3 else f"C{at}", places[:, at]
+        ax.hlines(height, lower[:, at].clip(left), upper[:, at].clip(None, right), color=colour, lw=1.2, alpha=0.6)
+        ax.plot(estimate[:, at], height, "o", color=colour, ms=4, label=literal(name))
+        if at:
+            ax.plot([estimate[:, 0], estimate[:, at]], [places[:, 0], height], color=colour, lw=0.8, ls=":")
+    if left < 0 < right:
+        ax.axvline(0, color="0.5", lw=0.6, zorder=0)
+    shown = slice(None, None, -(-len(labels) // _MOST_LABELS))
+    ax.set_yticks(np.arange(len(labels))[shown], [literal(each) for each in labels[shown]], fontsize="small")
+    ax.set(xlim=(left, right), ylim=(len(labels) - 0.4, -0.6))
+    ax.legend(fontsize="small")
+
+
+def _by_site(table: Any) -> list[tuple[str, Any]]:
+    """Each vector that several results share as one, and each single number; or, with no such vector, every number."""
+    labels = table.index.get_level_values("parameter")
+    sites = list(table.groupby(labels.str.replace(r"\[[\d,]+\]$", "", regex=True), sort=False))
+    is_vector = [len(rows.index.unique("parameter")) > 1 for _, rows in sites]
+    is_shared = [len(rows.index.unique("result")) > 1 for _, rows in sites]
+    if not np.any(np.logical_and(is_vector, is_shared)):
+        return list(table.groupby(level="parameter", sort=False))
+    return [each for each, vector, shared in zip(sites, is_vector, is_shared, strict=True) if shared or not vector]
+
+
 def plot_comparison(table: Any, level: float, ax: Any) -> list[Axes]:
     groups = list(table.groupby(level="parameter", sort=False))
-    panels = _panels(ax, [len(rows) for _, rows in groups])
+    groups = groups if ax is not None and np.size(ax) == len(groups) else _by_site(table)
+    panels = _panels(ax, [min(len(rows), _MOST_LABELS) for _, rows in groups])
     for panel, (name, rows) in zip(panels, groups, strict=True):
-        _panel(axes(panel), rows.droplevel("parameter"))
+        if len(rows.index.unique("parameter")) > 1:
+            _vector_panel(axes(panel), rows)
+        else:
+            _panel(axes(panel), rows.droplevel("parameter"))
         panel.set_xlabel(literal(name))
     guesses = "; × marks a guess" if table["guess"].notna().any() else ""
     panels[0].set_title(f"Estimates with {100 * level:.6g}% bounds{guesses}")

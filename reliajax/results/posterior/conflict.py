@@ -16,7 +16,7 @@ from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.ridge import highest
 from reliajax.inference.intervals.targets import Coordinate
 from reliajax.inference.likelihood.user_model import UserModel
-from reliajax.inference.sampling.density import Density, Given
+from reliajax.inference.sampling.density import EARLIER, Density, Given
 
 # Where shrinkage, at its default level, rejects a guess.
 _LEVEL = 0.025
@@ -59,21 +59,37 @@ def _prior_distance(posterior: Any, name: str, index: int, is_bounded: bool) -> 
     return distance, np.interp(u[:, index], points[:, index], scores).var()
 
 
+def _with_earlier(posterior: Any, earlier: Any) -> dict[str, str]:
+    """Box's statistic for normal laws: the move from the earlier posterior, against how much that was narrowed."""
+    found = {}
+    for label, then, now in zip(posterior.problem.labels, earlier.values.T, posterior.values.T, strict=True):
+        # On the scale on which the earlier posterior is normal.
+        ranks = (np.searchsorted(np.sort(then), now) + 0.5) / (len(then) + 1)
+        scores = ndtri(ranks)
+        if np.median(scores) ** 2 / max(1 - scores.var(), 0.1) > chdtri(1, _LEVEL / len(posterior.problem.labels)):
+            found[label] = f"the new data put {label} where the earlier posterior does not"
+    return found
+
+
 def conflicts(posterior: Any) -> dict[str, str]:
     """By parameter, a sentence on each conflict."""
+    if earlier := posterior.run.options.priors.get(EARLIER):
+        return _with_earlier(posterior, earlier)
     problem, top, found = posterior.problem, posterior.run.maximum, {}
     observations = max(posterior.sample_size.units, sum(site.size for site in problem.observations))
     # Many parameters bias a maximum, most of all that of a spread, and it is then no measure of what the data say.
     has_top = top and top.found and (problem.model.row_wise or problem.size**2 <= max(observations / 2, 9))
     for site, kind in zip(problem.sites, posterior.run.density.kinds, strict=True):
-        if site.name in posterior.trust:
+        name = posterior.run.density.name_of(site.name)
+        if name in posterior.trust:
             before, after = (
-                np.broadcast_to(trust[site.name], site.shape).ravel()
+                np.broadcast_to(trust[name], site.shape).ravel()
                 for trust in (posterior.run.priors.trust, posterior.trust)
             )
             for label, was, now in zip(site.labels, before, after, strict=True):
                 if _ODDS_CUT * now * (1 - was) < was * (1 - now):
-                    found[label] = f"the data cut the trust in the guess of {label} from {was:.0%} to {now:.0%}"
+                    what = label if name == site.name else name
+                    found[label] = f"the data cut the trust in the guess of {what} from {was:.0%} to {now:.0%}"
             continue
         chosen = site.name in posterior.run.given.stated or isinstance(problem.model, UserModel)
         is_latent = site.size > max(observations / _FEWEST_TO_EACH, 3) and site.name not in posterior.run.given.stated
@@ -82,7 +98,7 @@ def conflicts(posterior: Any) -> dict[str, str]:
         for offset, label in enumerate(site.labels if kind != "other" else []):
             index = problem.spans[site.name].start + offset
             distance, variance = _prior_distance(posterior, site.name, index, kind == "interval")
-            if has_top and site.is_plain and chosen:
+            if has_top and site.is_plain and chosen and name == site.name:
                 median = np.median(posterior.z[:, index], keepdims=True)
                 with np.errstate(all="ignore"):
                     ridge = highest(top, Coordinate(top, site, index), median, np.zeros(1, dtype=int), top.z[:, None])
@@ -92,5 +108,6 @@ def conflicts(posterior: Any) -> dict[str, str]:
                 distance /= max(1 - variance, 0.1)
             # Among the many members of a vector, some are always far out.
             if distance > chdtri(1, _LEVEL / site.size):
-                found[label] = f"the data put {label} where its prior, {posterior.priors[site.name]}, does not"
+                what = label if name == site.name else name
+                found[label] = f"the data put {what} where its prior, {posterior.priors[name]}, does not"
     return found

@@ -145,6 +145,15 @@ def _predictive(posterior: Any) -> dict[str, dict[str, Array]]:
     return groups
 
 
+def _log_priors(posterior: Any) -> dict[str, Array]:
+    """By parameter and draw. An earlier posterior is one prior of them all, and lacks its constant."""
+    parts, density = posterior.density_parts, posterior.density[0]
+    if density.earlier:
+        return {"earlier_posterior": parts.earlier + parts.prior.sum(axis=0)}
+    names = (density.name_of(site.name).replace("/", "∕") for site in posterior.problem.sites)
+    return dict(zip(names, parts.prior, strict=True))
+
+
 def to_arviz(posterior: Any, log_likelihood: str | None, predictive: bool) -> "InferenceData":
     check_choice("log_likelihood", log_likelihood, ("units", "rows", None))
     with warnings.catch_warnings():
@@ -190,4 +199,10 @@ def to_arviz(posterior: Any, log_likelihood: str | None, predictive: bool) -> "I
         tree.extend(converted(more, alike))
     elif more:
         tree.update(converted(more, alike).children)
+    if posterior.has_seen_data and None not in posterior.run.options.priors.values():
+        logs = {"log_prior": {name: each.reshape(shape) for name, each in _log_priors(posterior).items()}}
+        if arviz.__version__.startswith("0."):
+            tree.add_groups(logs)
+        else:
+            tree.update(converted(logs, {}).children)
     return tree

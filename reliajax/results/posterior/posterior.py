@@ -19,10 +19,14 @@ from reliajax.inference.likelihood.prepare import prepare_padded
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.inference.likelihood.surface import in_blocks, rows_of
 from reliajax.inference.sampling import convergence
+from reliajax.inference.sampling.density import EARLIER, Density, Given
+from reliajax.inference.sampling.pointwise import Parts, parts_at, places_of
+from reliajax.inference.sampling.priors import Earlier, own_priors, prepare_density
 from reliajax.inference.sampling.run import Run, Sampling, check_options, run_chains
 from reliajax.inference.solver.maximum import Maximum
 from reliajax.inference.solver.node_check import refined
 from reliajax.plotting import Axes
+from reliajax.refusals import Refusal
 from reliajax.results.answers import plain
 from reliajax.results.draws import Draws
 from reliajax.results.result import Check, OfOneDataSet, Result, no_such_parameter, question
@@ -30,6 +34,7 @@ from reliajax.results.saving.document import Content, content_of_posterior
 from reliajax.tables.rows import Rows
 from .conflict import conflicts
 from .predictive import plot_predictive
+from .weighing import Evidence, evidence_of, mode_of, sensitivity_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -98,6 +103,10 @@ def _psi(quantity: Quantity, problem: Problem, inputs: Inputs, argument: Array, 
     return jax.vmap(lambda point: quantity.psi(problem, point, inputs, argument))(z)[:, None]
 
 
+def _coordinates(problem: Problem, inputs: Inputs, values: Array) -> Array:
+    return jax.vmap(lambda row: problem.coordinates(problem.split(row), inputs))(values)
+
+
 def drawn_bounds(
     problem: Problem, inputs: Inputs, z: Array, quantity: Quantity, arguments: Array, request: Request
 ) -> Answer:
@@ -113,7 +122,7 @@ def drawn_bounds(
         return quantiles(quantity.natural(np.array(psi)), request, *quantity.natural(np.array([-np.inf, np.inf])))
 
 
-class Posterior(Result, OfOneDataSet, is_kind=True):
+class Posterior(Result, OfOneDataSet, Earlier, is_kind=True):
     """Draws from a posterior. `fit.posterior` and `rj.posterior` make it.
 
     Estimates are medians, which exist under any prior and carry over to any rising function.
@@ -129,7 +138,8 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
     params: dict[str, Any]
     priors: dict[str, str]
     trust: dict[str, Any]
-    unlisted = "run z values r_hat effective doubts conflicts lacks_maximum deterministic_draws has_seen_data"
+    unlisted = "run z values r_hat effective doubts conflicts lacks_maximum deterministic_draws has_seen_data "
+    unlisted += "density u density_parts without"
 
     def __init__(
         self, model: Model, data: Any, bound_data: Any, problem: Problem, inputs: Inputs, run: Run, design: Any = None
@@ -181,9 +191,76 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
         return Draws(self.z, None, self.inference, f"{len(self.z):,} draws of the {self.inference}")
 
     def refit_to(self, data: Any) -> Self:
+        self._check_priors_kept()
+        return cast(Self, sample_model(self.stated_model, data, self.fixed, self.run.options))
+
+    def without(self, effects: tuple[str, ...]) -> "Posterior":
+        """The same draws of what the groups share, with these effects integrated out, and so for a new group."""
+        model = self.stated_model.with_random(effects)
+        bound, data = model.bind(self.data)
+        problem, inputs = prepare_padded(bound, data, self.fixed)
+        chains = self.run.chains
+        values = chains.values[..., [self.problem.labels.index(label) for label in problem.labels]]
+        z = np.asarray(compiled(_coordinates, problem)(inputs, values.reshape(-1, values.shape[2])))
+        z = np.clip(z, problem.box.lower, problem.box.upper).reshape(*values.shape[:2], -1)
+        run = self.run._replace(density=None, given=None, chains=chains._replace(u=None, z=z, values=values))
+        return Posterior.for_model(problem, data)(model, self.data, data, problem, inputs, run)
+
+    def _check_priors_kept(self) -> None:
         if lost := [name for name, prior in (self.run.options.priors or {}).items() if prior is None]:
             raise ValueError(f"The prior of {lost[0]} could not be saved, so this needs a new rj.posterior with it.")
-        return cast(Self, sample_model(self.stated_model, data, self.fixed, self.run.options))
+
+    @functools.cached_property
+    @float64
+    def density(self) -> tuple[Density, Given]:
+        if not self.has_seen_data:
+            raise ValueError(Refusal.PRIOR_HAS_NO_DATA)
+        if self.run.density is not None:
+            return self.run.density, self.run.given
+        self._check_priors_kept()
+        return prepare_density(self.problem, self.inputs, self.run.options.priors)
+
+    @functools.cached_property
+    @float64
+    def u(self) -> Array:
+        """The draws, in the coordinates of the density. A file does not keep them."""
+        density, u = self.density, self.run.chains.u
+        return places_of(*density, self.z) if u is None else u.reshape(self.z.shape)
+
+    @functools.cached_property
+    @float64
+    def density_parts(self) -> Parts:
+        return parts_at(*self.density, self.u)
+
+    @functools.cached_property
+    @float64
+    def mode(self) -> dict[str, Any]:
+        """The parameters by name at the peak of their density, on the scales on which their priors are stated."""
+        values = self.problem.split(mode_of(self)) | self.inputs.fixed
+        return {site.name: plain(values[site.name]) for site in self.problem.parameters}
+
+    @float64
+    def evidence(self, *, seed: int = 0) -> Evidence:
+        """The likelihood averaged over the priors, as `.log` with its error `.se`, for comparing models.
+
+        It depends on how wide the priors are, however much data there is, so state them.
+        """
+        self.density  # noqa: B018 (a prior refuses)
+        return evidence_of(self, seed)
+
+    @float64
+    def sensitivity(self, ask: "Callable[[Any], DataFrame] | None" = None) -> "DataFrame":
+        """How far each parameter, or each row of an answer, leans on the priors. Nothing is sampled again.
+
+        Args:
+            ask: a function that puts a question to a posterior, such as `lambda post: post.b_life(10)`.
+
+        Returns:
+            A frame with the estimate, the same under `weaker` and `stronger` priors, the `shift` in standard
+            deviations as the priors' weight doubles, and whether it is `sensitive`.
+        """
+        self.density  # noqa: B018
+        return sensitivity_of(self, ask)
 
     def random_coordinates(self, rng: np.random.Generator) -> Array:
         return self.z[rng.integers(len(self.z))]
@@ -261,14 +338,14 @@ class Posterior(Result, OfOneDataSet, is_kind=True):
         return conflicts(self)
 
     def _notes(self) -> list[str]:
-        notes = list(map(str, self.problem.cautions))
+        notes, own = list(map(str, self.problem.cautions)), own_priors(self.problem, self.run.options.priors)
         for name, words in self.priors.items():
-            notes.append(
-                f"Prior of {name}: {words}{'' if name in (self.run.options.priors or ()) else ', from the model'}."
-            )
+            notes.append(f"Prior of {name}: {words}{', from the model' if name in own else ''}.")
             if name in self.trust:
                 before, after = (_percents(trust[name]) for trust in (self.run.priors.trust, self.trust))
                 notes[-1] += f" The chance that this guess is right was {before}, and is now {after}."
+        if EARLIER in (self.run.options.priors or ()):
+            return notes
         if self.has_seen_data and isinstance(self.data, Rows) and self.data.failures() == 0:
             notes.append("With no failures the data set only a lower limit on life. The rest comes from the priors.")
         elif self.lacks_maximum:

@@ -10,6 +10,7 @@ from reliajax import names
 from reliajax.errors import DataError
 from reliajax.files import write_atomically
 from reliajax.inference.likelihood.model import Model
+from reliajax.inference.sampling.density import EARLIER
 from reliajax.tables.rows import Rows
 from .draws import encode_draws, encode_sampling
 from .models import encode_model
@@ -54,7 +55,8 @@ def content_of_fit(fit: Any) -> Content:
 
 def content_of_posterior(posterior: Any) -> Content:
     head = {"model": encode_model(posterior.stated_model), "params": encode(posterior.params)}
-    return Content(head | _common(posterior) | {"draws": encode_draws(posterior)}, max(2, _version_of(posterior.data)))
+    version = 3 if EARLIER in posterior.run.options.priors else max(2, _version_of(posterior.data))
+    return Content(head | _common(posterior) | {"draws": encode_draws(posterior)}, version)
 
 
 def content_of_fleet(model: Model, grouped: Any, recipe: Any, table: Any) -> Content:

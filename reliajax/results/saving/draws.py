@@ -11,6 +11,7 @@ from reliajax.arrays import Array, float64
 from reliajax.distributions import Family
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.problem import Inputs, Problem
+from reliajax.inference.sampling.density import EARLIER
 from reliajax.inference.sampling.guess import Guess
 from reliajax.inference.sampling.nuts import Chains, Effort
 from reliajax.inference.sampling.priors import Described
@@ -70,6 +71,8 @@ def _from_recipe(part: Any) -> Any:
 
 def _encode_prior(prior: Any) -> Any:
     """None for one that its arguments do not make again, as with a user's own class. Its words are saved anyway."""
+    if not isinstance(prior, dist.Distribution | None):
+        return {"posterior": prior.saved().parts}
     try:
         again = _from_recipe(recipe := _recipe(prior))
         leaves = zip(jax.tree.leaves(again), jax.tree.leaves(prior), strict=True)
@@ -120,13 +123,17 @@ def encode_sampling(options: Sampling) -> dict[str, Any]:
     return {name: encode(value) for name, value in options._replace(priors=None)._asdict().items()} | {"priors": priors}
 
 
+def _decode_priors(part: dict[str, Any]) -> dict[str, Any]:
+    """An earlier posterior stays the content of a file, as it needs its model."""
+    return {name: each["posterior"] if name == EARLIER else _from_recipe(each) for name, each in part.items()}
+
+
 def decode_sampling(part: dict[str, Any]) -> Sampling:
-    priors = {name: _from_recipe(recipe) for name, recipe in part["priors"].items()}
-    return Sampling(**part)._replace(priors=priors)
+    return Sampling(**part)._replace(priors=_decode_priors(part["priors"]))
 
 
 def decode_draws(part: dict[str, Any]) -> dict[str, Any]:
-    priors = {name: _from_recipe(recipe) for name, recipe in part["priors"].items()}
+    priors = _decode_priors(part["priors"])
     return {name: decode(each) for name, each in part.items() if name != "priors"} | {"priors": priors}
 
 
