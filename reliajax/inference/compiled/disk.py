@@ -67,7 +67,8 @@ def store(name: str | None, entry: Any) -> None:
         with tempfile.NamedTemporaryFile(dir=folder, suffix=_SUFFIX, delete=False) as file:
             file.write(_digest(name, content) + content)
         os.replace(file.name, folder / (name + _SUFFIX))
-        _room[key] = _room.get(key := (folder, MOST_BYTES), 0) - _DIGEST - len(content)
+        key = folder, MOST_BYTES
+        _room[key] = _room.get(key, 0) - _DIGEST - len(content)
         if _room[key] < 0:
             # Other processes store too, so only a share of the room is this one's.
             _room[key] = (MOST_BYTES - _trim(folder)) // 8

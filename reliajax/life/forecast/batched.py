@@ -126,9 +126,12 @@ def risks_of_fleet(fleet: BatchedFleet, horizon: float, warranty: float, request
     draw, how = fleet.slab_draws(request)
     parts = fleet.slabs.each(functools.partial(_risks, draw, horizon, warranty, request))
     places = np.concatenate([groups[part.index.get_level_values(0)] for groups, part in parts])
-    frame, order = pd.concat([part for _, part in parts]), np.argsort(places, kind="stable")
-    rows = pd.Index(frame.index.get_level_values(1)[order], name="row")
-    frame = frame.iloc[order].set_axis(index_with(fleet.group_index[places[order]], rows))
+    frame = pd.concat([part.droplevel(0) for _, part in parts])
+    # A group with bad data keeps its place.
+    bad = np.flatnonzero(fleet.table["status"] == "bad_data")
+    frame = pd.concat([frame, frame.iloc[:0].reindex(np.full(len(bad), np.nan))]) if len(bad) else frame
+    order = np.argsort(places := np.r_[places, bad], kind="stable")
+    frame = frame.iloc[order].set_axis(index_with(fleet.group_index[places[order]], frame.index[order].rename("row")))
     frame.columns.name = title = request._replace(method=how.method).title
     reasons = fleet.table["reason"][fleet.table["status"].isin(["no_maximum", "bad_data"])].to_dict()
     described = f"{title}: percentiles, from {how.detail}"

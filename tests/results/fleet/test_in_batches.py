@@ -61,6 +61,9 @@ def test_each_units_risk_is_that_of_its_own_fit(lots):
         np.testing.assert_allclose(risks.loc[part, own.columns[:-3]], own.iloc[:, :-3], rtol=1e-8, atol=1e-14)
         np.testing.assert_allclose(risks.loc[part, ["lower", "upper"]], own[["lower", "upper"]], rtol=0.12)
     assert risks.loc[5, "estimate"].isna().all() and list(risks.attrs["reasons"]) == [5]
+    table = lots.data.to_frame()
+    spoilt = rj.fit(rj.Weibull, table.assign(time=table["time"].mask(table["part"] == 2, -1.0)), by="part")
+    assert spoilt.failure_chance(30).loc[2].isna().all(axis=None)
 
 
 @pytest.mark.slow
