@@ -100,11 +100,12 @@ def _fleet(model: Model, saved: dict[str, Any]) -> tuple[Result, str | None]:
     return fleet, None
 
 
-def _known(pooled: Result | None, place: int | None) -> Result:
+def _known(pooled: Result | None, place: int | None, level: int) -> Result:
     """The known groups of a pooled result, or the one at this place."""
     if not isinstance(pooled, Pooled):
         raise DataError("The file holds known groups, and this model has no random effects.")
-    return pooled.groups if place is None else pooled.groups.own(place)
+    groups = pooled.at_level(level).groups
+    return groups if place is None else groups.own(place)
 
 
 _DECODERS: dict[str, Callable[[Any], Any]] = {"draws": decode_draws, "fleet": dict, "known": dict, "drawn": dict}
@@ -151,4 +152,4 @@ def _restored(path: Path, content: dict[str, Any], model: Any) -> Any:
     if difference:
         figures = {"file": path.name, "difference": difference}
         warn(Caution("fitted differently", "This release fits {file} differently: {difference}.", figures))
-    return _known(result, saved["known"]["place"]) if "known" in saved else result
+    return _known(result, saved["known"]["place"], saved["known"].get("level", 0)) if "known" in saved else result

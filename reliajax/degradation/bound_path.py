@@ -14,6 +14,7 @@ from scipy.special import erfcx
 from reliajax.arrays import Array
 from reliajax.cautions import counted
 from reliajax.distributions import normal_tails
+from reliajax.formulas.correlations import MOST_CORRELATION, root_rows, spreads_and_ties
 from reliajax.formulas.groups import GROUP_CODE, CodedGroups
 from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.coordinates import Site
@@ -33,8 +34,6 @@ from .units import STATE
 
 # Columns of bound data, the same in every row: the least-squares values, and their sizes, which scale the priors.
 CENTRE, REACH = "~centre", "~reach"
-# At 1 itself, the root of the covariance has no derivative.
-_MOST_CORRELATION = 1 - 1e-8
 _IMPOSSIBLE = -1e6
 
 
@@ -128,9 +127,7 @@ class BoundPath(CodedGroups, Bound):
         return sorted(sites, key=lambda site: first.index(site.name) if site.name in first else len(first))
 
     def coefficients(self, params: Params, xp: Any = jnp) -> Coefficients:
-        ties, width = [params[name] for name in self.correlations] + [0.0] * 3, len(self.varying)
-        rest = [xp.sqrt((1 - tie) * (1 + tie)) for tie in ties]
-        factor = [[1.0, 0.0, 0.0], [ties[0], rest[0], 0.0], [ties[1], rest[1] * ties[2], rest[1] * rest[2]]]
+        factor, width = root_rows([params[name] for name in self.correlations], xp), len(self.varying)
         rows = {name: params[f"sd({name})"] * xp.array(factor[at][:width]) for at, name in enumerate(self.varying)}
         root = xp.stack([rows.get(name, xp.zeros(width)) for name in self.path.names])
         return Coefficients(xp.array([params[name] for name in self.path.names]), root, params["sigma"] * (not width))
@@ -145,7 +142,7 @@ class BoundPath(CodedGroups, Bound):
         for name, spread in zip(self.varying, self.spreads, strict=True):
             params[spread] = numpyro.sample(spread, dist.HalfNormal(reach[name]))
         for name in self.correlations:
-            params[name] = numpyro.sample(name, dist.Uniform(-_MOST_CORRELATION, _MOST_CORRELATION))
+            params[name] = numpyro.sample(name, dist.Uniform(-MOST_CORRELATION, MOST_CORRELATION))
         params["sigma"] = numpyro.sample("sigma", dist.HalfNormal(jnp.ptp(level) + 1e-300))
         parts = self.coefficients(params)
         own = dict(zip(self.path.names, parts.mean, strict=True))
@@ -205,12 +202,8 @@ class BoundPath(CodedGroups, Bound):
             return [start | {"sigma": jnp.sqrt(miss @ miss / data.count.sum())}]
         slopes = jax.jacfwd(misses)(values)[:, [names.index(name) for name in self.varying]]
         noise, covariance = rough_path.spreads(miss, jnp.nan_to_num(slopes), data.count, data[GROUP_CODE], self.groups)
-        spread = jnp.sqrt(jnp.diag(covariance))
-        tie = covariance / spread / spread[:, None]
-        ties = [tie[a, b] for a, b in itertools.combinations(range(len(spread)), 2)]
-        if ties[2:]:
-            ties[2] = (ties[2] - ties[0] * ties[1]) / jnp.sqrt((1 - ties[0] ** 2) * (1 - ties[1] ** 2))
-        start |= {name: jnp.clip(each, -0.99999, 0.99999) for name, each in zip(self.correlations, ties, strict=True)}
+        spread, ties = spreads_and_ties(covariance)
+        start |= dict(zip(self.correlations, ties, strict=True))
         return [start | dict(zip(self.spreads, spread, strict=True)) | {"sigma": jnp.sqrt(noise)}]
 
     def why_no_maximum(self, data: Any, fixed: Params) -> str | None:

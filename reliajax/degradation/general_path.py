@@ -62,9 +62,9 @@ class Degradation(Degrading):
             object.__setattr__(self, "varying", tuple(name for name in names if name in given))
         if len(names if self.varying is None else self.varying) > _MOST_VARYING:
             raise ValueError(f"Up to three coefficients can vary. Name them, as in varying={list(names[:2])}.")
-        if self.formula and (group := parse(self.formula).group):
+        if self.formula and (varying := parse(self.formula).varying):
             raise ValueError(
-                f"A path's coefficients already vary by unit, and by nothing else. Leave out (1 | {group})."
+                f"A path's coefficients already vary by unit, and by nothing else. Leave out (1 | {varying[0].group})."
             )
         if self.log and self.threshold is not None and self.threshold <= 0:
             raise ValueError(f"threshold is {self.threshold:g}, which has no log. Give it as a reading, not as a log.")

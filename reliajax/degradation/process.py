@@ -64,7 +64,10 @@ class Process(Degrading):
         return 0.0
 
     def bind(self, data: DegradationData) -> tuple["BoundProcess", DegradationData]:
-        group = parse(self.formula).group if self.formula else None
+        varying = parse(self.formula).varying if self.formula else ()
+        if varying[1:] or any(each.slopes for each in varying):
+            raise ValueError("The rate can have one effect, of the unit. Write (1 | unit) alone.")
+        group = varying[0].group if varying else None
         if group not in (None, "unit", data.unit_name):
             raise ValueError(f"The rate can vary only by unit. Write (1 | unit), and give {group} as C({group}).")
         if group and len(data.order.first) < 2:

@@ -43,9 +43,9 @@ def checked(model: Any, data: Data, faults: Faults, *, fleet: bool) -> Data:
     found = Faults(faults.name_row)
     for text in model.formulas.values():
         values_of(text, needed(model.covariates, data), found)
-    if group := model.grouping:
-        if fleet:
-            raise ValueError(Refusal.POOLED_OR_APART)
+    if model.grouping and fleet:
+        raise ValueError(Refusal.POOLED_OR_APART)
+    for group in model.grouping:
         labels_of(group, needed([group], data)[group], found)
     if not fleet:
         found.raise_first()
@@ -66,6 +66,8 @@ def assembled(predictors: list[Predictor], data: Data, columns: dict[str, Array]
     kept = {name: column.astype(float) if _fits_a_float(column) else column for name, column in columns.items()}
     for predictor, own in zip(predictors, values, strict=True):
         kept[predictor.key] = predictor.terms.matrix(own, len(data))
+        if any(predictor.terms.slopes):
+            kept[predictor.slope_key] = predictor.terms.slope_matrix(own, len(data))
     return data.from_fields(data.fields, kept)
 
 

@@ -21,6 +21,7 @@ _ZERO_CELSIUS = 273.15
 _LONGEST = 4000
 _MOST_TERMS = 4096
 _HIGHEST_DEGREE = 10
+_MOST_LEVELS = 4
 
 _FUNCTIONS: dict[str, Callable[[Array], Array]] = {
     "log": np.log, "log10": np.log10, "log2": np.log2, "exp": np.exp, "sqrt": np.sqrt, "abs": np.abs, "I": np.positive,
@@ -34,11 +35,6 @@ _GRAMMAR = (
     f"arrhenius, {', '.join(_FUNCTIONS)}, C and poly. Put anything else in a column of its own."
 )
 _NOT_CELSIUS = re.compile(r"kelvin|fahrenheit|(?:^t|temp[a-z]*|deg|°)[ _(\[]*[kf][)\]]?$", re.I)
-
-ONE_GROUPING = (
-    "Effects can be integrated out for one column of groups, and not nested or crossed. Give a column of few levels "
-    "as C(column), or write the model as a function and use rj.posterior."
-)
 
 Expression = Callable[[Mapping[str, Array]], Array]
 
@@ -57,10 +53,23 @@ class Factor:
     reference: Any = None
 
 
+class Varying(NamedTuple):
+    """A term such as (1 + x | lot)."""
+
+    by: tuple[str, ...]  # the columns that name a group
+    has_intercept: bool
+    slopes: tuple[tuple[int, ...], ...]  # as a formula's terms
+    are_tied: bool  # whether the effects may be correlated
+
+    @property
+    def group(self) -> str:
+        return ":".join(self.by)
+
+
 class Formula(NamedTuple):
     factors: tuple[Factor, ...]
     terms: tuple[tuple[int, ...], ...]  # of positions in `factors`; the intercept is the empty term
-    group: str | None = None  # the column of (1 | column)
+    varying: tuple[Varying, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -199,34 +208,42 @@ def _check_expansion(text: str) -> None:
             raise ValueError("The formula multiplies out to too many terms. Write out those that you need.")
 
 
-def _without_group(text: str, quoted: dict[str, str]) -> tuple[str, str | None]:
-    """The formula less its term (1 | column), and that column."""
-    found = list(re.finditer(r"(?:^|\+)\s*\(([^()|]*)\|([^()|]*)\)\s*(?=$|[+-])", text))
-    if not found:
-        if re.search(r"\([^'\"]*\|", text):
-            raise ValueError("A random effect is a term of its own, as in 'log(volts) + (1 | lot)'.")
-        return text, None
-    varying, column = (part.strip() for part in found[0].groups())
-    if len(found) > 1 or re.search(r"[/:+*]", column):
-        raise ValueError(f"The formula has effects of several columns. {ONE_GROUPING}")
-    if varying != "1" or not re.fullmatch(r"[\w.]+", column):
+def _groupings(text: str, quoted: dict[str, str]) -> list[tuple[str, ...]]:
+    """Those of "lot/wafer" are (lot,) and (lot, wafer)."""
+    if not re.fullmatch(r"[\w.]+(\s*[/:]\s*[\w.]+)*", text):
         raise ValueError(
-            "Only the intercept can vary by group, as in (1 | lot). For a slope that varies too, write the model as "
-            "a function, whose effects rj.fit integrates out."
+            "After the | of a random effect comes a column, as in (1 | lot); or nested ones, as in (1 | lot/wafer). "
+            "For crossed effects write (1 | lot) + (1 | oven)."
         )
-    return (text[: found[0].start()] or "1") + text[found[0].end() :], quoted.get(column, column)
+    nests = [[quoted.get(name.strip(), name.strip()) for name in part.split(":")] for part in text.split("/")]
+    return [tuple(dict.fromkeys(name for nest in nests[: at + 1] for name in nest)) for at in range(len(nests))]
 
 
-@functools.lru_cache(maxsize=256)
-def parse(text: str) -> Formula:
-    """The terms of the right-hand side of a formula. Anything outside the grammar raises ValueError."""
+def _without_effects(text: str) -> tuple[str, list[tuple[str, bool, str]]]:
+    """The formula less its random effects; and of each, what varies, whether it is tied, and by what."""
+    found, rest, depth, opened, bar, done = [], "", 0, 0, 0, 0
+    for mark in re.finditer(r"""'[^']*'|"[^"]*"|[()|]""", text):
+        depth += {"(": 1, ")": -1}.get(mark[0], 0)
+        if mark[0] == "(" and depth == 1:
+            opened = mark.start()
+        elif mark[0] == "|" and depth:
+            bar = bar or mark.start()
+        elif mark[0] == ")" and not depth and bar:
+            before, varies, by = text[done:opened].rstrip(), text[opened + 1 : bar], text[bar + 1 : mark.start()]
+            is_alone = (before.endswith("+") or not text[:opened].strip()) and re.match(
+                r"\s*($|[+-])", text[mark.end() :]
+            )
+            if not is_alone or not varies.strip() or varies.count("(") != varies.count(")"):
+                raise ValueError("A random effect is a term of its own, as in 'log(volts) + (1 | lot)'.")
+            found.append((varies, not by.startswith("|"), by.removeprefix("|").strip()))
+            rest, done, bar = (rest + before.removesuffix("+")) or "1", mark.end(), 0
+    return rest + text[done:], found
+
+
+def _terms(plain: str, text: str, quoted: dict[str, str], factors: dict[str, Factor]) -> tuple[tuple[int, ...], ...]:
+    """Of one part of a formula, whose new factors join `factors`."""
     import formulaic
 
-    if not text.strip() or len(text) > _LONGEST:
-        raise ValueError(f"Give a formula of 1 to {_LONGEST:,} characters, such as 'arrhenius(celsius) + log(volts)'.")
-    plain, quoted = _without_backticks(text)
-    plain, group = _without_group(plain.strip().removeprefix("~"), quoted)
-    factors: dict[str, Factor] = {}
     try:
         _check_expansion(plain)
         parsed = formulaic.Formula(plain)
@@ -246,4 +263,38 @@ def parse(text: str) -> Formula:
         reason = str(error).partition("\n")[0].rstrip(".")
         raise ValueError(f"The formula {text!r} cannot be read: {reason}. {_GRAMMAR}") from None
     place = {source: at for at, source in enumerate(factors)}
-    return Formula(tuple(factors.values()), tuple(tuple(place[part.expr] for part in term) for term in terms), group)
+    return tuple(tuple(place[part.expr] for part in term) for term in terms)
+
+
+def _check_effects(varying: list[Varying]) -> None:
+    seen = set()
+    for each in varying:
+        own = {(frozenset(each.by), frozenset(term)) for term in ((),) * each.has_intercept + each.slopes}
+        if not own:
+            raise ValueError(f"Nothing varies by {each.group}. Write (1 | {each.group}), or leave the term out.")
+        if own & seen:
+            raise ValueError(
+                f"The formula has an effect of {each.group} twice. Give it once; for a slope that is independent of "
+                f"the intercept, write (1 + x || {each.group})."
+            )
+        seen |= own
+    if len({by for by, _ in seen}) > _MOST_LEVELS:
+        raise ValueError(
+            f"A formula can have effects of up to {_MOST_LEVELS} levels. Give one of few groups as C(column)."
+        )
+
+
+@functools.lru_cache(maxsize=256)
+def parse(text: str) -> Formula:
+    """The terms of the right-hand side of a formula. Anything outside the grammar raises ValueError."""
+    if not text.strip() or len(text) > _LONGEST:
+        raise ValueError(f"Give a formula of 1 to {_LONGEST:,} characters, such as 'arrhenius(celsius) + log(volts)'.")
+    plain, quoted = _without_backticks(text)
+    plain, effects = _without_effects(plain.strip().removeprefix("~"))
+    factors: dict[str, Factor] = {}
+    terms, varying = _terms(plain, text, quoted, factors), []
+    for varies, are_tied, by in effects:
+        own = _terms(varies, text, quoted, factors)
+        varying += [Varying(each, () in own, tuple(filter(None, own)), are_tied) for each in _groupings(by, quoted)]
+    _check_effects(varying)
+    return Formula(tuple(factors.values()), terms, tuple(varying))

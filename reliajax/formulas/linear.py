@@ -33,21 +33,17 @@ class Predictor(NamedTuple):
         return [self.prefix + name for name in self.terms.names]
 
     @property
-    def group(self) -> str | None:
-        """The column whose groups each add an effect of their own."""
-        return parse(self.terms.text).group
+    def has_effects(self) -> bool:
+        return bool(parse(self.terms.text).varying)
 
     @property
-    def spread(self) -> str:
-        return f"{self.prefix}sd({self.group})"
+    def slope_key(self) -> str:
+        """The column of the data that holds the matrix of the slopes that vary by group."""
+        return f"{self.key} slopes"
 
     @property
-    def score(self) -> str:
-        return f"{self.prefix}score({self.group})"
-
-    @property
-    def effect(self) -> str:
-        return f"{self.prefix}effect({self.group})"
+    def keys(self) -> list[str]:
+        return [self.key, self.slope_key] if any(self.terms.slopes) else [self.key]
 
     @property
     def leans(self) -> list[Lean]:
@@ -77,7 +73,7 @@ class Predictor(NamedTuple):
         for name in self.names:
             if name not in values:
                 values[name] = numpyro.sample(name, law(centre, spread))
-        if self.group and len(values) <= _FEW_COLUMNS:
+        if self.has_effects and len(values) <= _FEW_COLUMNS:
             # This runs at every node of a quadrature, where a product with a narrow matrix costs more than its sum.
             rows = sum(values[name] * matrix[:, at] for at, name in enumerate(self.names)) + jnp.zeros(len(matrix))
         else:

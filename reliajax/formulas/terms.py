@@ -16,9 +16,12 @@ from reliajax.tables.cells import quoted
 from reliajax.tables.faults import Faults
 from reliajax.tables.names import listed
 from .covariates import Labels, is_text, label, labels_of, numbers_of
-from .formula import Factor, parse
+from .formula import Factor, Varying, parse
 
 MOST_COEFFICIENTS = 200
+_MOST_TIED = 3
+
+Levels = tuple[tuple[str, ...] | None, ...]  # by factor
 
 
 @dataclass(frozen=True)
@@ -105,14 +108,14 @@ def _basis(factor: Factor, coding: Coding, values: Any) -> list[Array]:
 
 
 @functools.lru_cache(maxsize=256)
-def _columns(text: str, levels: tuple[tuple[str, ...] | None, ...]) -> tuple[Column, ...]:
+def _columns(text: str, terms: tuple[tuple[int, ...], ...], levels: Levels) -> tuple[Column, ...]:
     """Formulaic chooses the contrasts that keep the matrix of full rank, on a one-row stand-in for the data."""
     import formulaic
     import pandas as pd
 
     formula = parse(text)
     sizes = [len(own) if own else factor.degree for factor, own in zip(formula.factors, levels, strict=True)]
-    widths = {term: math.prod(max(sizes[at] - bool(levels[at]), 1) for at in term) for term in formula.terms}
+    widths = {term: math.prod(max(sizes[at] - bool(levels[at]), 1) for at in term) for term in terms}
     if sum(widths.values()) > MOST_COEFFICIENTS:
         widest = ":".join(formula.factors[at].name for at in max(widths, key=widths.__getitem__))
         raise DataError(
@@ -120,7 +123,7 @@ def _columns(text: str, levels: tuple[tuple[str, ...] | None, ...]) -> tuple[Col
             f"{MOST_COEFFICIENTS}. Merge some levels, or fit each apart with rj.fit_many."
         )
     stand_in = {f"f{at}": pd.Categorical([0], range(len(own))) if own else [1.0] for at, own in enumerate(levels)}
-    plain = " + ".join(["0", *(":".join(f"f{at}" for at in term) or "1" for term in formula.terms)])
+    plain = " + ".join(["0", *(":".join(f"f{at}" for at in term) or "1" for term in terms)])
     spec = formulaic.model_matrix(plain, pd.DataFrame(stand_in, index=[0]), context={}).model_spec
     columns: list[Column] = []
     for _, _, names in spec.structure:
@@ -147,6 +150,17 @@ def _columns(text: str, levels: tuple[tuple[str, ...] | None, ...]) -> tuple[Col
     return tuple(columns)
 
 
+def _slopes(text: str, varying: Varying, levels: Levels) -> tuple[Column, ...]:
+    columns = _columns(text, ((), *varying.slopes), levels)[1:] if varying.slopes else ()
+    if not varying.has_intercept and any(column.is_indicator for column in columns):
+        raise ValueError(f"A category varies by {varying.group} only beside the intercept. Take out the 0 or -1 there.")
+    if (total := len(columns) + varying.has_intercept) > _MOST_TIED:
+        raise DataError(
+            f"A term can have up to three effects, and that of {varying.group} has {total}. Let fewer vary."
+        )
+    return columns
+
+
 @dataclass(frozen=True)
 class Terms:
     """All that turns a table into the formula's matrix. It is plain data, and equal terms share compiled code."""
@@ -156,11 +170,14 @@ class Terms:
     columns: tuple[Column, ...]
     leans: tuple[Lean, ...] = ()  # for columns that lie far from 0
     origin: tuple[float, ...] = ()  # taken from every row, where there is no intercept
+    slopes: tuple[tuple[Column, ...], ...] = ()  # for each random effect, the columns whose slopes vary
 
     @classmethod
     def of(cls, text: str, values: list[Any], count: Array) -> Self:
         codings = tuple(_coding(factor, own, count) for factor, own in zip(parse(text).factors, values, strict=True))
-        return cls(text, codings, _columns(text, tuple(coding.levels for coding in codings)))._leaning(values, count)
+        levels = tuple(coding.levels for coding in codings)
+        slopes = tuple(_slopes(text, each, levels) for each in parse(text).varying)
+        return cls(text, codings, _columns(text, parse(text).terms, levels), slopes=slopes)._leaning(values, count)
 
     def _leaning(self, values: list[Any], count: Array) -> Self:
         if not any(isinstance(each, np.ndarray) and has_far_column(each) for each in values):
@@ -185,6 +202,9 @@ class Terms:
     @property
     def intercepts(self) -> Array:
         return np.array([column.is_intercept for column in self.columns], dtype=bool)
+
+    def slope_matrix(self, values: list[Any], rows: int) -> Array:
+        return replace(self, columns=sum(self.slopes, ()), origin=()).matrix(values, rows)
 
     def matrix(self, values: list[Any], rows: int) -> Array:
         transposed = np.ones((len(self.columns), rows))

@@ -9,6 +9,7 @@ from reliajax.arrays import Array
 from reliajax.cautions import gathering
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
+from reliajax.inference.likelihood.new_rows import NewRows
 from reliajax.refusals import Refusal
 from reliajax.results.pooling.groups import Known
 from reliajax.results.pooling.pooled import Pooled
@@ -37,21 +38,36 @@ class OwnLifeQuestions(Predicting, LifeQuestions):
         total, coded = max(map(len, columns.values()), default=1), {}
         for some in rows.placed(columns, total, 1):
             [row] = some.rows
-            known = [rows.columns[name] == columns[name][row] for name in rows.groupings if not some.fresh]
-            some.data.about = some.fresh, int(np.argmax(np.all(known, axis=0))) if known else None
+            alike = {name: rows.columns[name] == columns[name][row] for name in rows.groupings if name in columns}
+            some.data.about = some.fresh, self._members(rows, alike, some.fresh)
             coded[row] = some.data
         # A lot's name is no covariate, whose range could be left.
         shown = {name: each.astype(object) if name in rows.groupings else each for name, each in columns.items()}
         return Conditions(shown, [coded[row] for row in range(total)], is_single)
+
+    def _members(self, rows: NewRows, alike: dict[str, Array], fresh: tuple[str, ...]) -> dict[int, int]:
+        """Which known group it is in at each level. `alike` has the rows that share each of its groups' columns."""
+        if not isinstance(self, Pooled) or not (layout := self.problem.model.layout):
+            is_known = isinstance(self, Pooled) and alike and not fresh
+            return {0: int(self.row_groups[np.argmax(np.all([*alike.values()], axis=0))])} if is_known else {}  # type: ignore[attr-defined]
+        members = {}
+        for at, level in enumerate(layout.levels):
+            names = [name for name in alike if set(rows.groupings[name]) & set(level.sites)]
+            like = np.all([alike[name] for name in names], axis=0)
+            if names and like.any() and not set(fresh) & set(level.sites):
+                members |= {k: int(self.owners_by_level[k, like.argmax()]) for k in (at, *level.within)}
+        return members
 
     @functools.cached_property
     def _integrated(self) -> dict[tuple[str, ...], Result]:
         return {}
 
     def answering(self, row: Any) -> Result:
-        fresh, like = getattr(row, "about", ((), None))
+        fresh, members = getattr(row, "about", ((), {}))
         if isinstance(self, Pooled):
-            return self if like is None else self.groups.own(int(self.row_groups[like]))
+            if not members:
+                return self
+            return self.among(members) if self.level_count > 1 else self.groups.own(members[0])
         if not (fresh and isinstance(self, Posterior)):
             return self
         if fresh not in self._integrated:

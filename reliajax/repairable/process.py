@@ -9,6 +9,7 @@ import numpyro
 
 from reliajax.arrays import Array
 from reliajax.formulas.formula import parse
+from reliajax.formulas.groups import grouping_of
 from reliajax.inference.likelihood.model import Model, Params
 from reliajax.numerics import bisect
 from reliajax.tables.options import DEFAULTS, ReadOptions
@@ -75,13 +76,12 @@ class Process(Model):
         return parse(self.formula).columns if self.formula else ()
 
     @property
-    def grouping(self) -> str | None:
-        """The column that names the groups of random effects."""
-        return parse(self.formula).group if self.formula else None
+    def grouping(self) -> tuple[str, ...]:
+        return grouping_of(self.formulas.values())
 
     @property
     def explains(self) -> tuple[str, ...]:
-        return (self.grouping,) if self.grouping else ()
+        return self.grouping
 
     def bind(self, data: RecurrentData) -> tuple[Model, RecurrentData]:
         return regression.bind(self, data) if self.formula else super().bind(data)

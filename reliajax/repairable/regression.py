@@ -11,7 +11,8 @@ import numpyro.distributions as dist
 from reliajax.distributions.logspace import exp_keeping_log
 from reliajax.errors import DataError
 from reliajax.formulas import binding
-from reliajax.formulas.groups import GROUP_CODE, WithGroups, group_codes, sample_effects
+from reliajax.formulas.effects import effect_starts, sample_effects
+from reliajax.formulas.groups import WithGroups
 from reliajax.formulas.linear import Predictor
 from reliajax.formulas.terms import Terms, values_of
 from reliajax.inference.likelihood.coordinates import Site
@@ -47,12 +48,13 @@ def _each_apart(data: RecurrentData) -> RecurrentData:
     return apart
 
 
-def _with_systems(group: str | None, data: RecurrentData) -> RecurrentData:
-    """With the systems as a column, if they are the groups."""
-    if group in data.columns or group not in ("system", data.roles.get("system")) or not group:
+def _with_systems(grouping: tuple[str, ...], data: RecurrentData) -> RecurrentData:
+    """With the systems as a column, if they are groups."""
+    names = [name for name in grouping if name not in data.columns and name in ("system", data.roles.get("system"))]
+    if not names:
         return data
     rows = data.with_fields()
-    rows.columns[group] = data.system
+    rows.columns.update(dict.fromkeys(names, data.system))
     return rows
 
 
@@ -80,11 +82,8 @@ def bind(model: Any, data: RecurrentData) -> tuple["ProcessRegression", Recurren
     columns, faults = binding.needed(model.covariates, data), Faults()
     values = values_of(model.formula, columns, faults)
     faults.raise_first()
-    groups, of_groups = 0, {}
-    if group := model.grouping:
-        of_groups = binding.needed([group], data)
-        of_groups[GROUP_CODE], groups = group_codes(group, of_groups[group], data.count)
-    bound = ProcessRegression(model, Terms.of(model.formula, values, data.count * ~data.event), groups)
+    bound = ProcessRegression(model, Terms.of(model.formula, values, data.count * ~data.event))
+    bound, of_groups = bound.grouped(binding.needed(model.grouping, data), data.count)
     if model.steady[0] in bound.terms.names or "repairs" in bound.terms.names:
         raise ValueError("A column of the formula is named as a part of the model is. Rename it, or write I(name).")
     rows = binding.assembled(bound.predictors, data.bare(), columns, [values])
@@ -98,7 +97,6 @@ class ProcessRegression(WithGroups, Model):
 
     stated: Any
     terms: Terms
-    groups: int = 0  # of random effects, with padding
 
     @property
     def predictors(self) -> list[Predictor]:
@@ -128,7 +126,7 @@ class ProcessRegression(WithGroups, Model):
         prior = priors.pop(name)
         level = predictor.sample(data[_MATRIX], data.count, dist.Normal, prior.loc, prior.scale, _SLOPE_SPREAD)
         params = {name: numpyro.sample(name, prior) for name, prior in priors.items()}
-        level += sample_effects(predictor, data, self.groups, 1.0)
+        level += sample_effects(predictor, data, self, 1.0)
         params[name] = exp_keeping_log(level) if is_logged else level
         numpyro.sample("repairs", ObservedRepairs(self.stated, params, data), obs=data.time)
 
@@ -143,7 +141,9 @@ class ProcessRegression(WithGroups, Model):
         (name, is_logged), [predictor], [start] = self.stated.level, self.predictors, self.stated.starts(data, fixed)
         level = jnp.full(len(data), jnp.log(start[name]) if is_logged else start[name])
         line = predictor.least_squares(data[_MATRIX], data.count, level, fixed)
-        return [start | dict(zip(predictor.names, line.coefficients, strict=True)) | {predictor.spread: 0.3}]
+        return [
+            start | dict(zip(predictor.names, line.coefficients, strict=True)) | effect_starts(predictor, data, 0.3)
+        ]
 
     def why_no_maximum(self, data: RecurrentData, fixed: Params) -> str | None:
         rows = data.take(data.count > 0)

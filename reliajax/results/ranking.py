@@ -33,8 +33,8 @@ def _note(fit: Any, warned: list[Caution]) -> str:
 
 
 def _explained(model: Any) -> frozenset[str]:
-    """The column that names the groups of random effects is given, and not explained."""
-    return frozenset(model.explains) - {model.grouping}
+    """The columns that name the groups of random effects are given, and not explained."""
+    return frozenset(model.explains) - set(model.grouping)
 
 
 def check_comparable(fits: dict[str, Any]) -> None:

@@ -18,7 +18,9 @@ from reliajax.errors import FitError
 from reliajax.inference.compiled import compiled
 from reliajax.tables.names import listed
 from .effects import scaled_effects
+from .layout import Layout
 from .marginal import group_count
+from .own_levels import own_layout
 from .probes import Probe
 from .problem import Inputs, Problem, joined
 from .scores import standardised
@@ -31,8 +33,9 @@ MOST_STATES = 500
 _MANY_GROUPS, _FEW_TERMS = 5, 4
 
 _INTEGRABLE = (
-    "Latent sites can be integrated out if they are independent from group to group, with up to three to a group, and "
-    f"not nested or crossed; or, up to {MOST_STATES} values and outside jit, if the whole model is normal in them"
+    "Latent sites can be integrated out if each term of the likelihood has one group of them, of up to three; or, "
+    f"outside jit, one group at each of several levels of normal effects; or up to {MOST_STATES} values, if the whole "
+    "model is normal in them"
 )
 _FREE = "{listed} may be random effects, but they are fitted as free parameters, with no regard to their prior. "
 _CHOOSE = _FREE + "Pass random={names} to integrate them out, or random=() to keep them so."
@@ -48,6 +51,7 @@ class Treatment(NamedTuple):
 
     random: tuple[str, ...] = ()
     by_group: tuple[str, ...] = ()
+    layout: Layout | None = None
     latent: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()
     hidden: tuple[str, ...] = ()
@@ -112,23 +116,33 @@ class Sorter:
     def _behind(self, names: Any) -> tuple[str, ...]:
         return tuple(name for name, _ in self.joint.deterministics if self.structure.behind[name] & set(names))
 
-    def _ways(self, names: tuple[str, ...]) -> list[Treatment]:
+    def _ways(self, names: tuple[str, ...]) -> Iterator[Treatment]:
         """To integrate these sites out, as far as their form tells."""
         base = Treatment(dropped=self.dropped, hidden=self._behind(self.dropped), unmasked=self.unmasked)
         base = base._replace(cautions=_caution("dropped sites", _DROPPED, self.dropped))
         if not names:
-            return [base]
-        sites, roles, ways = [self.sites[name] for name in names], [self.roles[name] for name in names], []
+            yield base
+            return
+        sites, roles = [self.sites[name] for name in names], [self.roles[name] for name in names]
         others = self.roles.keys() - {*names, *self.dropped}
         if self.joint.by_differences or any(self.structure.behind[name] & set(names) for name in others):
-            return []
-        if all(role.has_scores and not role.is_series for role in roles) and group_count(sites):
-            by_group = tuple(name for name in self._behind(names) if name not in base.hidden)
-            ways.append(base._replace(random=names, by_group=by_group))
+            return
+        if all(role.has_scores and not role.is_series for role in roles):
+            by_groups = base._replace(
+                random=names, by_group=tuple(n for n in self._behind(names) if n not in base.hidden)
+            )
+            if group_count(sites):
+                yield by_groups
+            follows = {name: self.structure.behind[name] for name in by_groups.by_group}
+            if (
+                self.probe
+                and names[1:]
+                and (layout := own_layout(self.joint, self.inputs, self.probe.near, names, follows))
+            ):
+                yield by_groups._replace(layout=layout)
         if all(site.kind in ("real", "above") and site.is_plain for site in sites) and self.probe:
             said = base.cautions + _caution("latent states", _AT_ONCE, names)
-            ways.append(base._replace(latent=names, hidden=self._behind(names + self.dropped), cautions=said))
-        return ways
+            yield base._replace(latent=names, hidden=self._behind(names + self.dropped), cautions=said)
 
     def _is_exact(self, way: Treatment) -> bool:
         if not way.latent or self.probe is None:

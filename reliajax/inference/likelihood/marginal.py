@@ -7,13 +7,14 @@ after the coordinates: one row for each group, or one row for them all. With non
 import dataclasses
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from scipy.special import ndtri
 
 from reliajax.arrays import Array
 from reliajax.errors import FitError
@@ -32,12 +33,67 @@ _IN_A_SEARCH = {2: 9, 3: 3}  # nodes, by the number of effects
 _EXACT = 3
 # For an average over new groups, by the number of effects: the reach and the number of even steps along each.
 _GRIDS = {1: (8.0, 161), 2: (6.5, 53), 3: (5.5, 23)}
+_SPREAD_POINTS = 4096  # and as many opposite ones, for more effects
+
+Supply = Callable[[Message], Array]
 
 
 def group_count(effects: list[Site]) -> int:
     """The length of the axis that these sites share; or 0 if there is none, or it leaves too many to a group."""
     groups = max((size for size in effects[0].shape if all(size in site.shape for site in effects)), default=0)
     return groups if groups and sum(site.size for site in effects) // groups in quadrature.RULES else 0
+
+
+def by_effect(effects: Sequence[Effect], scores: Array) -> list[tuple[Effect, Array]]:
+    """Each effect with its columns of the scores."""
+    ends = np.cumsum([effect.width for effect in effects])
+    return [(effect, scores[:, end - effect.width : end]) for effect, end in zip(effects, ends, strict=True)]
+
+
+def with_effects(parameter: Supply, parts: list[tuple[Effect, Array]], densities: list[Array]) -> Supply:
+    """What supplies these effects too, and keeps the log density of each one's scores, by group."""
+    own = {effect.name: (effect, scores) for effect, scores in parts}
+
+    def supply(msg: Message) -> Array:
+        if msg["name"] not in own:
+            return parameter(msg)
+        effect, scores = own[msg["name"]]
+        value, density = effect.value(msg, scores)
+        densities.append(density)
+        return value
+
+    return supply
+
+
+def owners_of(function: Callable[[Array], Array], groups: int, width: int) -> tuple[Array, Array, Array]:
+    """The group on whose scores each value depends, whether all depend on one at most, and which depend on any.
+
+    Moving every group's scores in proportion to its number moves a value in the same proportion.
+    """
+    rng = np.random.default_rng(0)
+    steps = rng.uniform(1, 2, (groups, width))
+    steps = np.stack([steps, steps * np.arange(groups)[:, None]])
+    # A term may be flat to rounding at one place.
+    places = rng.uniform(0.05, 0.3, steps.shape[1:]) + np.array([0.0, -3.0, 3.0])[:, None, None]
+    slopes = jax.vmap(lambda at: jax.vmap(lambda step: jax.jvp(function, (at,), (step,))[1])(steps), 0, 1)(places)
+    ratios = slopes[1] / slopes[0]
+    known = jnp.isfinite(ratios) & (jnp.abs(slopes[0]) > 1e-280) & (jnp.abs(slopes[0]) < 1e280)
+    owners = jnp.round(jnp.where(known, ratios, 0.0).max(axis=0))
+    return owners.astype(int), (~known | (jnp.abs(ratios - owners) < 1e-4)).all(), known.any(axis=0)
+
+
+def _new_scores(width: int) -> tuple[Array, bool]:
+    """Rows of scores that stand for all new groups, and whether each is to be weighed by its density.
+
+    Even steps suit a chance that falls from 1 to 0 within a narrow range of groups, as Gauss's nodes do not.
+    """
+    if width in _GRIDS:
+        reach, steps = _GRIDS[width]
+        grid = np.array(list(itertools.product(np.linspace(-reach, reach, steps), repeat=width)))
+        return grid[np.linalg.norm(grid, axis=1) <= reach], True
+    primes = [number for number in range(2, 10 * width) if all(number % each for each in range(2, number))]
+    points = ndtri((np.arange(_SPREAD_POINTS)[:, None] + 0.5) * np.sqrt(primes[:width]) % 1)
+    return np.vstack([points, -points]), False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,22 +107,28 @@ class Marginal(Problem):
     is_marginal = True
     __hash__ = Problem.__hash__
 
+    @staticmethod
+    def shared_of(joint: Problem) -> tuple[Any, ...]:
+        """The first fields, from the problem in which the effects are parameters."""
+        model = joint.model
+        shared = tuple(
+            site.as_spread() if site.name in model.spreads else site
+            for site in joint.parameters
+            if site.name not in model.random
+        )
+        named = tuple(each for each in joint.deterministics if each[0] not in model.by_group)
+        return model, shared, joint.fixed, joint.observations, named
+
     @classmethod
     def of(cls, joint: Problem, rows: int) -> "Marginal":
-        """From the problem in which the effects are parameters."""
         model = joint.model
         random = [site for site in joint.parameters if site.name in model.random]
         if not (groups := group_count(random)):
             raise FitError(f"A group can have up to three random effects, and {listed(model.random)} are more.")
         width = sum(site.size for site in random) // groups
-        shared = tuple(
-            site.as_spread() if site.name in model.spreads else site for site in joint.parameters if site not in random
-        )
-        named = tuple(each for each in joint.deterministics if each[0] not in model.by_group)
-        effects = tuple(Effect.of(site, groups) for site in random)
         nodes = quadrature.RULES[width][0 if rows >= _MANY_ROWS else 1 if model.has_full_groups else 2]
         nodes = _EXACT if model.has_normal_scores else nodes
-        return cls(model, shared, joint.fixed, joint.observations, named, effects=effects, nodes=nodes)
+        return cls(*cls.shared_of(joint), effects=tuple(Effect.of(site, groups) for site in random), nodes=nodes)
 
     @functools.cached_property
     def box(self) -> Box:
@@ -74,12 +136,30 @@ class Marginal(Problem):
 
     @property
     def groups(self) -> int:
-        return self.effects[0].shape[self.effects[0].axis]
+        return self.effects[0].groups
 
     @property
     def width(self) -> int:
         """How many effects a group has."""
         return sum(effect.width for effect in self.effects)
+
+    @property
+    def score_count(self) -> int:
+        return self.groups * self.width
+
+    @property
+    def own_effects(self) -> tuple[Effect, ...]:
+        """Those of the `groups`."""
+        return self.effects
+
+    @property
+    def own_sites(self) -> tuple[str, ...]:
+        """The deterministic sites that may have a value for each of the `groups`."""
+        return self.model.by_group
+
+    @property
+    def rule(self) -> str:
+        return f"{self.nodes} nodes"
 
     def finer(self) -> "Marginal | None":
         """The same with the next rule, if there is one."""
@@ -95,32 +175,17 @@ class Marginal(Problem):
     def _scores_in(self, z: Array) -> Array:
         return z[self.size :].reshape(-1, self.width) if len(z) > self.size else jnp.zeros((1, self.width))
 
-    def _with_effects(
-        self, parameter: Callable[[Message], Array], scores: Array, densities: list[Array]
-    ) -> Callable[[Message], Array]:
-        ends = np.cumsum([effect.width for effect in self.effects])
-        places = {effect.name: (effect, end) for effect, end in zip(self.effects, ends, strict=True)}
+    def completed(self, parameter: Supply) -> Supply:
+        return with_effects(parameter, by_effect(self.effects, jnp.zeros((1, self.width))), [])
 
-        def supply(msg: Message) -> Array:
-            if msg["name"] not in places:
-                return parameter(msg)
-            effect, end = places[msg["name"]]
-            value, density = effect.value(msg, scores[:, end - effect.width : end])
-            densities.append(density)
-            return value
-
-        return supply
-
-    def completed(self, parameter: Callable[[Message], Array]) -> Callable[[Message], Array]:
-        return self._with_effects(parameter, jnp.zeros((1, self.width)), [])
-
-    def supplier(self, z: Array) -> Callable[[Message], Array]:
-        return self._with_effects(super().supplier(z), self._scores_in(z), [])
+    def supplier(self, z: Array) -> Supply:
+        return with_effects(super().supplier(z), by_effect(self.effects, self._scores_in(z)), [])
 
     def given(self, z: Array, inputs: Inputs, scores: Array) -> tuple[dict[str, Message], Array]:
         """The model's sites at these scores, and the log density of each group's."""
         densities: list[Array] = []
-        return run(self.model, inputs, self._with_effects(super().supplier(z), scores, densities)), sum(densities)
+        supply = with_effects(super().supplier(z), by_effect(self.effects, scores), densities)
+        return run(self.model, inputs, supply), sum(densities)
 
     def terms(self, z: Array, inputs: Inputs, scores: Array) -> tuple[Array, Array]:
         """Every term of the log-likelihood at these scores, and the log density of each group's scores."""
@@ -129,20 +194,7 @@ class Marginal(Problem):
         return joined(parted_terms(sites, inputs.keep)), density
 
     def traced_owners(self, function: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
-        """The group on whose scores each value depends, whether all depend on one at most, and which depend on any.
-
-        Moving every group's scores in proportion to its number moves a value in the same proportion.
-        """
-        rng = np.random.default_rng(0)
-        steps = rng.uniform(1, 2, (self.groups, self.width))
-        steps = np.stack([steps, steps * np.arange(self.groups)[:, None]])
-        # A term may be flat to rounding at one place.
-        places = rng.uniform(0.05, 0.3, steps.shape[1:]) + np.array([0.0, -3.0, 3.0])[:, None, None]
-        slopes = jax.vmap(lambda at: jax.vmap(lambda step: jax.jvp(function, (at,), (step,))[1])(steps), 0, 1)(places)
-        ratios = slopes[1] / slopes[0]
-        known = jnp.isfinite(ratios) & (jnp.abs(slopes[0]) > 1e-280) & (jnp.abs(slopes[0]) < 1e280)
-        owners = jnp.round(jnp.where(known, ratios, 0.0).max(axis=0))
-        return owners.astype(int), (~known | (jnp.abs(ratios - owners) < 1e-4)).all(), known.any(axis=0)
+        return owners_of(function, self.groups, self.width)
 
     def _integrand(self, z: Array, inputs: Inputs) -> tuple[quadrature.Height, quadrature.Peaks, int, Array]:
         """Each group's log joint density, its peak, the number of terms, and whether the groups are independent."""
@@ -158,14 +210,17 @@ class Marginal(Problem):
         peaks = quadrature.find_peaks(functools.partial(height, *still), self.groups, self.width)
         return functools.partial(height, z, inputs), peaks, len(owners), independent
 
+    def without_slope_at_0(self, z: Array) -> Array:
+        """At a spread of 0 the slope is 0, and rounding must not give it a sign."""
+        return jnp.where(self.is_spread & (z <= self.box.lower), jax.lax.stop_gradient(z), z)
+
     def loglik(self, z: Array, inputs: Inputs) -> Array:
-        # At a spread of 0 the slope is 0, and rounding must not give it a sign.
-        z = jnp.where(self.is_spread & (z <= self.box.lower), jax.lax.stop_gradient(z), z)
+        z = self.without_slope_at_0(z)
         height, peaks, terms, independent = self._integrand(z, inputs)
         peaks = quadrature.following(height, peaks) if self.nodes_move else peaks
         return jnp.where(independent, quadrature.log_integrals(height, peaks, self.nodes, terms).sum(), jnp.nan)
 
-    def pointwise(self, z: Array, inputs: Inputs) -> Array:
+    def pointwise(self, z: Array, inputs: Inputs, key: Array) -> Array:
         """Each group's log-likelihood. In a user's model, then each term that is of no group, with 0 for the others."""
         height, peaks, total, _ = self._integrand(z, inputs)
         groups = quadrature.log_integrals(height, peaks, self.nodes, total)
@@ -198,20 +253,28 @@ class Marginal(Problem):
         run(self.model, inputs, supply)
         return joined([z[: self.size], jnp.hstack([scores[name] for name in effects])])
 
+    def with_new_scores(self, z: Array, rng: np.random.Generator) -> Array:
+        """Rows of z, each followed by the scores of one new group."""
+        return np.hstack([z, rng.normal(size=(len(z), self.width))])
+
     def is_of_new_group(self, z: Array) -> bool:
         return len(z) == self.size and not self.model.averages_new_groups
 
-    def over_new_groups(self, read: Callable[[dict[str, Message]], Any], z: Array, inputs: Inputs) -> tuple[Any, Array]:
-        """What `read` takes from the sites, for a grid of groups along a new first axis, and their log shares.
+    def new_effects(self, z: Array) -> tuple[Effect, ...]:
+        """Those whose scores z does not give."""
+        return self.effects
 
-        Even steps suit a chance that falls from 1 to 0 within a narrow range of groups, as Gauss's nodes do not.
-        """
-        reach, steps = _GRIDS[self.width]
-        grid = np.array(list(itertools.product(np.linspace(-reach, reach, steps), repeat=self.width)))
+    def over_new_groups(self, read: Callable[[dict[str, Message]], Any], z: Array, inputs: Inputs) -> tuple[Any, Array]:
+        """What `read` takes from the sites, for a grid of groups along a new first axis, and their log shares."""
+        model, effects = self.model, self.new_effects(z)
+        if lumped := model.lumping(tuple(each.name for each in effects)):
+            model, effects = lumped[0], tuple(Effect(name, (1,), 0) for name in lumped[1])
+        grid, is_weighed = _new_scores(sum(each.width for each in effects))
 
         def at(scores: Array) -> tuple[Any, Array]:
-            sites, density = self.given(z, inputs, scores[None])
-            return read(sites), density[0]
+            densities: list[Array] = []
+            sites = run(model, inputs, with_effects(self.supplier(z), by_effect(effects, scores[None]), densities))
+            return read(sites), sum(each[0] for each in densities)
 
-        values, density = jax.vmap(at)(grid[np.linalg.norm(grid, axis=1) <= reach])
-        return values, jax.nn.log_softmax(density)
+        values, density = jax.vmap(at)(grid)
+        return values, jax.nn.log_softmax(density * is_weighed)

@@ -8,6 +8,7 @@ from reliajax.arrays import Array, PyTree
 from reliajax.cautions import Caution
 from reliajax.tables.options import DEFAULTS, ReadOptions
 from .coordinates import Site
+from .layout import Layout
 from .shear import Lean
 
 Params = dict[str, Array]
@@ -64,6 +65,8 @@ class Model:
     random: Any = ()
     spreads: Any = ()
     by_group: Any = ()
+    # If they are of several levels, how those lie.
+    layout: Layout | None = None
     # The latent sites that are integrated out all at once, and those that are left out as nothing depends on them.
     latent: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()
@@ -86,9 +89,9 @@ class Model:
         return data.columns
 
     @property
-    def grouping(self) -> str | None:
-        """The column that names the groups of random effects."""
-        return None
+    def grouping(self) -> tuple[str, ...]:
+        """The columns that name the groups of random effects."""
+        return ()
 
     @property
     def has_normal_scores(self) -> bool:
@@ -98,6 +101,22 @@ class Model:
     def owners(self, data: Any) -> Array | None:
         """With random effects, the group of each term of the likelihood. None leaves the engine to trace them."""
         return None
+
+    def level_owners(self, data: Any) -> list[Array] | None:
+        """The same at each of several levels."""
+        return None
+
+    def at_level(self, level: int) -> "Model":
+        """With several levels, the model whose `group_names` and `shared_by_groups` are those of this one."""
+        return self
+
+    def lumping(self, effects: tuple[str, ...]) -> tuple["Model", tuple[str, ...]] | None:
+        """A model in which fewer standard normal sites give each row what these effects do, and those sites."""
+        return None
+
+    def implied_by(self, fixed: Params) -> Params:
+        """Values for the parameters that have no meaning while these are held."""
+        return {}
 
     def regrouped(self, data: Any, owners: Array, groups: int) -> tuple["Model", Any]:
         """With random effects, the model for so many groups, and the data with these as their `owners`."""

@@ -16,6 +16,7 @@ from reliajax.errors import DataError
 from reliajax.inference.compiled import compiled
 from reliajax.tables.names import listed
 from reliajax.tables.rows import Rows, is_numeric
+from .marginal import Marginal
 from .problem import Inputs, Problem
 from .tracing import CountedRows, Message, run
 from .user_data import Changed, is_frame
@@ -85,7 +86,7 @@ class NewRows:
         # A spread or a coefficient of 0 would hide what it multiplies.
         rng, box = np.random.default_rng(0), problem.box
         z = np.minimum(np.where(z <= box.lower, -1.0, z) * rng.uniform(0.999, 1.0, len(z)) + 1e-6, box.upper - 1e-3)
-        self.z = np.r_[z, rng.normal(size=getattr(problem, "groups", 0) * getattr(problem, "width", 0))]
+        self.z = np.r_[z, rng.normal(size=problem.score_count if isinstance(problem, Marginal) else 0)]
         self.total = self._length()
         arrays = {name: np.asarray(each) for name, each in _columns_of(self.data).items() if np.ndim(each)}
         self.columns = {name: each for name, each in arrays.items() if len(each) == self.total}

@@ -21,6 +21,7 @@ from .coordinates import Site
 from .differences import has_curvature
 from .marginal import Marginal
 from .model import Model
+from .multilevel import Multilevel
 from .problem import Inputs, Problem
 from .states import WithStates
 from .tracing import log_density, run
@@ -103,7 +104,9 @@ def _problem(
         observations = tuple(dataclasses.replace(each, has_scores=False) for each in problem.observations)
         problem = dataclasses.replace(problem, observations=observations, by_differences=True)
     if model.random:
-        problem = Marginal.of(problem, sum(site.size for site in problem.observations))
+        problem = (Multilevel if model.layout else Marginal).of(
+            problem, sum(site.size for site in problem.observations)
+        )
     elif model.latent:
         problem = WithStates.of(problem)
     names = [site.name for site in problem.parameters]
@@ -140,6 +143,7 @@ def prepare(
 ) -> tuple[Problem, Inputs]:
     """The problem of fitting a bound model to one data set, with the fixed values and any start checked."""
     fixed = dict(fixed or {})
+    fixed |= {name: value for name, value in model.implied_by(fixed).items() if name not in fixed}
     leaves, structure = jax.tree.flatten(data)
     arrays, versions = tuple((leaf.shape, leaf.dtype) for leaf in leaves), tuple(map(version, _families(model)))
     problem = _problem(model, structure, arrays, frozenset(fixed), versions)

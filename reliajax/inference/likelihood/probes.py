@@ -1,6 +1,7 @@
 """What a user's model is seen to do, when it is run on its data at a few points near the centre of its priors."""
 
 import functools
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -10,6 +11,7 @@ from reliajax.arrays import Array
 from reliajax.inference.compiled import compiled
 from .coordinates import Site
 from .marginal import Marginal
+from .multilevel import Multilevel
 from .problem import Inputs, Problem, joined
 from .shear import Lean, leans_of
 from .tracing import log_density, parted_terms, prior_centre, site_shape
@@ -41,7 +43,8 @@ class Probe:
         return np.asarray(compiled(middle, self.problem)(self.inputs))
 
     @functools.cached_property
-    def _z(self) -> Array:
+    def near(self) -> Array:
+        """A point off the centre, where nothing is 0 by chance."""
         return np.minimum(self.centre + self.rng.uniform(0.01, 0.05, self.problem.size), self.problem.box.upper - 0.1)
 
     def _at(self, z: Array) -> tuple[Array, dict[str, Array]]:
@@ -50,9 +53,11 @@ class Probe:
 
     def _changed_by(self, site: Site, which: Array) -> tuple[Array, bool]:
         """The terms of the likelihood that follow these elements of a site, and whether any prior does."""
-        z = self._z.copy()
+        z = self.near.copy()
         z[self.problem.spans[site.name]] -= (which * self.rng.uniform(0.1, 0.3, site.shape)).ravel()
-        differs = jax.tree.map(lambda a, b: ~np.isclose(a, b, 1e-13, 0, equal_nan=True), self._at(self._z), self._at(z))
+        differs = jax.tree.map(
+            lambda a, b: ~np.isclose(a, b, 1e-13, 0, equal_nan=True), self._at(self.near), self._at(z)
+        )
         return differs[0], any(each.any() for each in differs[1].values())
 
     def terms_to_each(self, site: Site) -> float | None:
@@ -65,7 +70,7 @@ class Probe:
 
     def is_padded(self, site: Site) -> bool:
         """Whether a mask hides some of its elements, and nothing depends on those."""
-        terms = self._at(self._z)[1][site.name]
+        terms = self._at(self.near)[1][site.name]
         hidden = np.broadcast_to((terms == 0).reshape(terms.shape + (1,) * (len(site.shape) - terms.ndim)), site.shape)
         changed, moves_a_prior = self._changed_by(site, hidden)
         return bool(hidden.any() and not changed.any() and not moves_a_prior)
@@ -80,7 +85,7 @@ class Probe:
         among = self.problem.per_coordinate(lambda site: site.name in names, bool)
         for reach in (0.3, 3.0, 30.0):
             step = reach * among * self.rng.normal(size=len(among))
-            heights = np.array([height(self._z + times * step) for times in (-2, -1, 0, 1, 2)])
+            heights = np.array([height(self.near + times * step) for times in (-2, -1, 0, 1, 2)])
             with np.errstate(invalid="ignore"):
                 allowed = 1e-9 * np.abs(np.diff(heights, 2)).min() + 1e-12 * np.abs(heights).max()
                 if not (np.isfinite(heights).all() and np.abs(np.diff(heights, 3)).max() < allowed):
@@ -94,7 +99,7 @@ class Probe:
             return ()
         names = [name for name, is_real in zip(self.problem.coordinate_names, real, strict=True) if is_real]
         # A slope away from 0 would make a far covariate overflow.
-        points = (np.where(real & (self.centre == 0), 0.0, self._z), np.where(real, 0.0, self._z))
+        points = (np.where(real & (self.centre == 0), 0.0, self.near), np.where(real, 0.0, self.near))
         each = (np.asarray(compiled(_slopes, self.problem)(self.inputs, z))[:, real] for z in points)
         return next(filter(None, (leans_of(slopes, names) for slopes in each)), ())
 
@@ -103,9 +108,13 @@ def _pulls(problem: Marginal, inputs: Inputs) -> tuple[Array, Array]:
     """Whether the groups are independent, and which coordinates end the pull of some effect as they fall."""
     rng = np.random.default_rng(0)
     z = jnp.minimum(middle(problem, inputs) + rng.uniform(0.01, 0.05, problem.size), problem.box.upper - 0.1)
-    owners, independent, owned = problem.traced_owners(lambda scores: joined(problem.terms(z, inputs, scores)))
-    independent &= ((owners[-problem.groups :] == np.arange(problem.groups)) | ~owned[-problem.groups :]).all()
-    scores = rng.uniform(0.1, 0.5, (problem.groups, problem.width))
+    scores: Any
+    if isinstance(problem, Multilevel):
+        independent, scores = jnp.array(True), problem.split_scores(rng.uniform(0.1, 0.5, problem.score_count))
+    else:
+        owners, independent, owned = problem.traced_owners(lambda scores: joined(problem.terms(z, inputs, scores)))
+        independent &= ((owners[-problem.groups :] == np.arange(problem.groups)) | ~owned[-problem.groups :]).all()
+        scores = rng.uniform(0.1, 0.5, (problem.groups, problem.width))
 
     def pulls(z: Array) -> tuple[Array, Array]:
         def of_terms(scores: Array) -> tuple[Array, Array]:
@@ -113,7 +122,7 @@ def _pulls(problem: Marginal, inputs: Inputs) -> tuple[Array, Array]:
             return terms.sum(), terms.sum() + density.sum()
 
         slope, value = jax.grad(of_terms, has_aux=True)(scores)
-        return value, jnp.abs(slope).sum(axis=0)
+        return value, joined(jnp.abs(each).sum(axis=0) for each in jax.tree.leaves(slope))
 
     falls = np.eye(problem.size)
     value, pull = jax.vmap(pulls)(jnp.vstack([z, z - 60 * falls, z - 80 * falls]))

@@ -39,7 +39,7 @@ class Peaks(NamedTuple):
         return sum(jnp.log(self.root[:, at, at]) for at in range(self.centre.shape[1]))
 
 
-def _root(curvature: Array) -> Array:
+def root_of(curvature: Array) -> Array:
     """The inverse of Cholesky's factor, transposed. Pivots are made positive, so that steps point uphill."""
     width = curvature.shape[1]
     columns: list[Array] = []
@@ -81,7 +81,7 @@ def find_peaks(height: Height, groups: int, width: int) -> Peaks:
         old, steps = state
         trial = old.peaks.centre + old.step
         value, slope, curvature = _derivatives(height, trial)
-        root = _root(curvature)
+        root = root_of(curvature)
         whitened = (root * slope[:, :, None]).sum(axis=1)
         step, gain = (root * whitened[:, None]).sum(axis=2), (whitened**2).sum(axis=1)
         share = jnp.minimum(1.0, old.reach / jnp.abs(step).max(axis=1))
@@ -113,15 +113,16 @@ def following(height: Height, peaks: Peaks) -> Peaks:
     return peaks._replace(centre=peaks.centre + (peaks.root * whitened[:, None]).sum(axis=2))
 
 
+def in_turns(function: Callable[[Array], Array], points: Array, cells: int) -> Array:
+    """A function at each point. If it works on many `cells`, the points take turns, which bounds memory."""
+    if cells * len(points) <= _CELLS_AT_ONCE or len(points) == 1:
+        return jax.vmap(function)(points)
+    return jax.lax.map(jax.checkpoint(function, prevent_cse=False), points)
+
+
 def heights_at(height: Height, peaks: Peaks, points: Array, terms: int) -> Array:
-    """By standard point and group. With many `terms` in a height, the points take turns, which bounds memory."""
-
-    def at(point: Array) -> Array:
-        return height(peaks.placed(point))
-
-    if terms * len(points) <= _CELLS_AT_ONCE:
-        return jax.vmap(at)(points)
-    return jax.lax.map(jax.checkpoint(at, prevent_cse=False), points)
+    """By standard point and group."""
+    return in_turns(lambda point: height(peaks.placed(point)), points, terms)
 
 
 def log_integrals(height: Height, peaks: Peaks, nodes: int, terms: int) -> Array:

@@ -44,24 +44,35 @@ class Effect:
 
     name: str
     shape: tuple[int, ...]
-    axis: int  # along which the groups lie
+    axis: int | None  # along which the groups lie; None if every element is a group
 
     @classmethod
     def of(cls, site: Site, groups: int) -> "Effect":
         return cls(site.name, site.shape, site.shape.index(groups))
 
     @property
+    def groups(self) -> int:
+        return math.prod(self.shape) if self.axis is None else self.shape[self.axis]
+
+    @property
     def width(self) -> int:
         """How many of them a group has."""
-        return math.prod(self.shape) // self.shape[self.axis]
+        return math.prod(self.shape) // self.groups
 
     def resized(self, groups: int) -> "Effect":
-        return Effect(self.name, (*self.shape[: self.axis], groups, *self.shape[self.axis + 1 :]), self.axis)
+        shape = (groups if at == self.axis else size for at, size in enumerate(self.shape))
+        return Effect(self.name, tuple(shape), self.axis)
+
+    def groups_first(self, values: Array) -> Array:
+        return jnp.ravel(values) if self.axis is None else jnp.moveaxis(values, self.axis, 0)
 
     def by_group(self, values: Array) -> Array:
-        return jnp.moveaxis(values, self.axis, 0).reshape(values.shape[self.axis], -1)
+        values = self.groups_first(values)
+        return values.reshape(len(values), -1)
 
     def _as_site(self, scores: Array, shape: tuple[int, ...]) -> Array:
+        if self.axis is None:
+            return jnp.broadcast_to(scores[:, 0], (math.prod(shape),)).reshape(shape)
         others = shape[: self.axis] + shape[self.axis + 1 :]
         return jnp.broadcast_to(jnp.moveaxis(scores.reshape(-1, *others), 0, self.axis), shape)
 

@@ -42,7 +42,7 @@ class Surface:
 
     def __init__(self, problem: Problem, inputs: Inputs) -> None:
         self.problem, self.inputs = problem, jax.device_put(inputs)
-        self._block = 4 if rows_of(inputs) <= 1024 else 1
+        self._block = 4 if rows_of(inputs) <= 1024 and not problem.model.layout else 1
 
     def __call__(self, z: Array, which: Array = None) -> tuple[Array, Array, Array]:
         """The value, gradient and information at each column of z."""

@@ -23,6 +23,7 @@ from reliajax.tables.names import listed
 from reliajax.tables.options import DEFAULTS, ReadOptions
 from reliajax.tables.rows import Rows
 from .latent import MAXIMISED, MAY_BE_EFFECTS, Sorter, Treatment
+from .layout import Layout
 from .marginal import Marginal
 from .mistakes import explained
 from .model import Model
@@ -156,6 +157,7 @@ class UserModel(Model):
     random: tuple[str, ...] = ()
     spreads: tuple[str, ...] = ()
     by_group: tuple[str, ...] = ()
+    layout: Layout | None = None
     latent: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()
     hidden: tuple[str, ...] = ()  # the deterministic sites that depend on either of those

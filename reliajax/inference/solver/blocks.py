@@ -52,7 +52,9 @@ class InBlocks(Surface):
 
 def suits_blocks(problem: Problem, inputs: Inputs) -> bool:
     model = problem.model
-    is_by_row = model.random and model.row_wise and not model.relabel and problem.is_plain and problem.size
+    is_by_row = (
+        model.random and not model.layout and model.row_wise and not model.relabel and problem.is_plain and problem.size
+    )
     return bool(is_by_row) and rows_of(inputs) >= _FEWEST_ROWS
 
 

@@ -49,6 +49,11 @@ def _fit_on_host(surface: Surface, start: Array) -> Array:
     return compiled(_packed, problem)(inputs, best, own)
 
 
+def _climbs_on_host(problem: Problem, inputs: Inputs) -> bool:
+    """Several levels take long to compile, so a climb shares one kernel with the bounds."""
+    return bool(problem.model.layout and problem.size) or suits_blocks(problem, inputs)
+
+
 def _component_order(problem: Problem, inputs: Inputs, z: Array) -> Array:
     return problem.model.component_order(problem.params(z, inputs))
 
@@ -65,7 +70,7 @@ class Maximum:
         self.problem, self.inputs = problem, inputs
         size, labels = problem.size, len(problem.labels)
         start = np.full(size, np.nan) if start is None else start
-        if packed is None and suits_blocks(problem, inputs):
+        if packed is None and _climbs_on_host(problem, inputs):
             packed = np.asarray(_fit_on_host(self.surface, start))
         elif packed is None:
             packed = np.asarray(compiled(_fit_one, problem)(inputs, start))
@@ -156,6 +161,8 @@ def finished(steps: Search[T], problem: Problem, inputs: Inputs) -> T:
             function, rows = steps.send(reply)
             if function is derivatives_at:
                 reply = surface_of(problem, inputs).apply(function, rows).T
+            elif function is _fit_one and problem.model.layout:
+                reply = np.array([_fit_on_host(Surface(problem, inputs), row) for row in rows])
             else:
                 reply = np.array([compiled(function, problem)(inputs, row) for row in rows])
     except StopIteration as end:

@@ -105,9 +105,9 @@ def _lives(row: Any, request: Request, of: Plausible) -> tuple[Lives, Draws]:
     problem: Any = of.problem
     draws = of.draws
     if problem.is_of_new_group(draws.z[0]):
-        scores = np.random.default_rng([request.seed, 4]).normal(size=(len(draws.z), problem.width))
+        z = problem.with_new_scores(draws.z, np.random.default_rng([request.seed, 4]))
         detail = f"{draws.detail}, for units that all come from one new group"
-        draws = Draws(np.hstack([draws.z, scores]), None, draws.method, detail)
+        draws = Draws(z, None, draws.method, detail)
     inputs = Inputs(Reliability().rows(problem, of.inputs.data) if row is None else row, of.inputs.fixed)
     return Lives(problem, inputs, draws.z[0], np.ones(1)), draws
 

@@ -10,7 +10,7 @@ from numpyro import handlers
 
 from reliajax.arrays import Array
 from reliajax.distributions.family import TIME_SPREAD
-from reliajax.formulas.groups import sample_effects
+from reliajax.formulas.effects import sample_effects
 from reliajax.inference.likelihood.model import Params
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.accelerated import Accelerated
@@ -49,12 +49,14 @@ class Exposure(Regression):
         predictor = self.predictors[0]
         with handlers.trace() as sites:
             predictor.sample(*self._stresses(data), dist.Normal, jnp.log(typical_age(data)), TIME_SPREAD, TIME_SPREAD)
-        effects = sample_effects(predictor, data, self.groups, 1.0)
+        effects = sample_effects(predictor, data, self, 1.0)
         unit: dict[str, Array] = {self.replaced: 1.0 if self.replaced == "scale" else 0.0} if self.replaced else {}
         base: Any = self.family(**self.family_values(data), **unit)
         coefficients = tuple(sites[name]["value"] for name in predictor.names)
         history = data[HISTORY][0] if len(data) == 1 else data[HISTORY]
-        life = Exposed(Accelerated(base, effects) if predictor.group else base, coefficients, history, self.schedule)
+        life = Exposed(
+            Accelerated(base, effects) if predictor.has_effects else base, coefficients, history, self.schedule
+        )
         return observe("life", life, data)
 
     def bind(self, data: LifeData) -> tuple[Regression, LifeData]:

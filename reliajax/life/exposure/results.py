@@ -51,10 +51,10 @@ class ExposureFit(ExposureQuestions, RegressionFit):
     def tested_levels(self, most: int) -> list[tuple[str, Any, Any]]:
         stated, data = self.stated_model, self.bound_data
         histories = np.unique(data[HISTORY][data.count > 0])
-        names, levels = [name for name in stated.unit_columns if name != stated.grouping], []
+        names, levels = [name for name in stated.unit_columns if name not in stated.grouping], []
         for history in histories if len(histories) <= most else ():
             rows = np.flatnonzero((data[HISTORY] == history) & (data.count > 0))
-            keys = [HISTORY, *(each.key for each in self.problem.model.predictors)]
+            keys = [HISTORY, *(key for each in self.problem.model.predictors for key in each.keys)]
             row = data.from_fields(
                 {"time": np.ones(1), "failed": np.ones(1, bool)}, {key: data[key][rows[:1]] for key in keys}
             )

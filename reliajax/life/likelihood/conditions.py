@@ -108,14 +108,14 @@ def conditions_of(model: Any, at: Any, option: str = "at") -> Conditions:
     size = len(next(iter(columns.values()), [0]))
     plain = LifeData.from_fields({"time": np.ones(size), "failed": np.ones(size, dtype=bool)}, columns)
     coded = model.coded(plain, Faults(lambda row: f"In {option}" if is_single else f"In {option}, set {row + 1}"))
-    coded.columns = {each.key: coded[each.key] for each in model.predictors}
+    coded.columns = {key: coded[key] for each in model.predictors for key in each.keys}
     return Conditions(columns, [coded.take(slice(row, row + 1)) for row in range(size)], is_single)
 
 
 def tested_rows(model: Any, data: LifeData, most: int) -> list[Array] | None:
     """The rows at each set of conditions in the data, in order, unless there are more sets than this."""
     rows = np.flatnonzero(data.count > 0)
-    keys = [column[rows] for each in model.predictors for column in data[each.key].T]
+    keys = [column[rows] for each in model.predictors for key in each.keys for column in data[key].T]
     if any(len(np.unique(key[:1000])) > most for key in keys) or (which := classes(keys)[1]).max() >= most:
         return None
     groups, cells = [rows[which == each] for each in range(which.max() + 1)], [data[name] for name in model.covariates]

@@ -31,13 +31,12 @@ class OneFamily(Model):
         return next((name for name in ("shape", "sigma") if name in self.family.parameters), None)
 
     @property
-    def grouping(self) -> str | None:
-        """The column that names the groups of random effects."""
+    def grouping(self) -> tuple[str, ...]:
         return grouping_of(self.formulas.values())
 
     @property
     def explains(self) -> tuple[str, ...]:
-        return (self.grouping,) if self.grouping else ()
+        return self.grouping
 
     @property
     def covariates(self) -> tuple[str, ...]:

@@ -37,6 +37,8 @@ class CumulativeExposure(Life):
         if self.formula is None:
             raise TypeError("CumulativeExposure needs a formula, such as 'log(volts)'.")
         super().__post_init__()
+        if any(each.slopes for each in parse(self.formula).varying):
+            raise ValueError("As the stress changes, only the intercept can vary by group. Write (1 | column).")
         object.__setattr__(self, "profile", read_profiles(self.profile, self.formula, self.by))
         if self.shape_formula and (both := set(parse(self.shape_formula).columns) & set(self.profile.columns)):
             raise TypeError(

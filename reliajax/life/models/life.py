@@ -12,7 +12,6 @@ from reliajax.distributions.linear_failure_rate import RisingHazard
 from reliajax.distributions.threshold import Threshold
 from reliajax.formulas import binding
 from reliajax.formulas.formula import parse
-from reliajax.formulas.groups import grouping_of
 from reliajax.inference.likelihood.model import Model, Params, StandIn
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import life_from_table, open_life_table, read_life
@@ -62,7 +61,6 @@ class Life(OneFamily):
             parse(text)
             if issubclass(self.family, Threshold):
                 raise TypeError(f"{self.family.__name__} takes no {option}. Use {self.family.base.__name__}.")
-        grouping_of(self.formulas.values())
         if self.shape_formula is not None and self.shape_name is None:
             raise TypeError(f"{self.family.__name__} has no shape or sigma, so it takes no shape_formula.")
 

@@ -16,7 +16,8 @@ from reliajax.distributions import Defective, Family, Lifetime
 from reliajax.distributions.family import SHAPE_SPREAD, TIME_SPREAD
 from reliajax.distributions.logspace import exp_keeping_log
 from reliajax.formulas import binding
-from reliajax.formulas.groups import GROUP_CODE, WithGroups, group_codes, sample_effects
+from reliajax.formulas.effects import effect_starts, sample_effects
+from reliajax.formulas.groups import WithGroups
 from reliajax.formulas.linear import Predictor
 from reliajax.formulas.terms import Terms, values_of
 from reliajax.inference.likelihood.coordinates import Site
@@ -50,11 +51,8 @@ def bind(model: Any, data: LifeData) -> tuple["Regression", LifeData]:
     terms = {option: Terms.of(text, values[option], count) for option, text in model.formulas.items()}
     if "formula" in terms and scale_parameter(model.family) is None:
         terms["formula"] = terms["formula"].centred(values["formula"], count)
-    groups, of_groups = 0, {}
-    if group := model.grouping:
-        of_groups = binding.needed([group], data)
-        of_groups[GROUP_CODE], groups = group_codes(group, of_groups[group], count)
-    bound = Regression(model, terms.get("formula"), terms.get("p_formula"), terms.get("shape_formula"), groups)
+    bound = Regression(model, terms.get("formula"), terms.get("p_formula"), terms.get("shape_formula"))
+    bound, of_groups = bound.grouped(binding.needed(model.grouping, data), count)
     names = bound.parameter_names
     if clash := next((name for name in names if names.count(name) > 1 or name == "life"), None):
         raise ValueError(f"The model already has something named {clash!r}. Rename that column, or write I({clash}).")
@@ -70,7 +68,6 @@ class Regression(WithGroups, Extended):
     terms: Terms | None
     p_terms: Terms | None = None
     shape_terms: Terms | None = None
-    groups: int = 0  # of random effects, with padding
 
     @property
     def family(self) -> type[Family]:
@@ -100,7 +97,7 @@ class Regression(WithGroups, Extended):
     def parameter_names(self) -> list[str]:
         own = self.own_names + (self._predictor(SHAPE_MATRIX).names if self.shape_terms else [])
         share = self.predictors[-1].names if self.p_terms else ["p"] * self.stated.has_durables
-        return (self.terms.names if self.terms else []) + own + share + [*self.spreads, *self.random, *self.by_group]
+        return (self.terms.names if self.terms else []) + own + share + self.effect_names
 
     def __call__(self, data: LifeData) -> None:
         life = self._accelerated(data) if self.terms else self.family(**self.family_values(data))
@@ -140,7 +137,7 @@ class Regression(WithGroups, Extended):
         predictor = self._predictor(key)
         fixed_part = predictor.sample(data[key], data.count, *prior)
         return (
-            fixed_part + sample_effects(predictor, data, self.groups, _USUAL_SD[key]) if predictor.group else fixed_part
+            fixed_part + sample_effects(predictor, data, self, _USUAL_SD[key]) if predictor.has_effects else fixed_part
         )
 
     def _accelerated(self, data: LifeData) -> Lifetime:
@@ -170,7 +167,8 @@ class Regression(WithGroups, Extended):
             # Durable units say nothing of the defectives' lives, but they keep the line defined.
             starts[1:] = self._starts_along(data, fixed, failures / failures.sum() + 1e-3 * units / units.sum())[1:]
         for start in starts:
-            start.update({each.spread: _USUAL_SD[each.key] / 2 for each in self.predictors if each.group})
+            for each in self.predictors:
+                start.update(effect_starts(each, data, _USUAL_SD[each.key] / 2))
             if self.shape_terms:
                 predictor = self._predictor(SHAPE_MATRIX)
                 log_shape = jnp.full_like(units, jnp.log(start[self.stated.shape_name]))

@@ -103,8 +103,11 @@ class Checked(Result):
         dependence = 1.0
         if isinstance(self, Pooled) and self.problem.model.random:
             # At worst, all the failures of a group say the same.
-            each = np.bincount(self.row_groups[: len(self.data)], self.data.row_totals()["failures"])
-            dependence = max(float(each @ each / max(each.sum(), 1.0)), 1.0)
+            for level in range(self.level_count):
+                each = np.bincount(
+                    self.at_level(level).row_groups[: len(self.data)], self.data.row_totals()["failures"]
+                )
+                dependence = max(float(each @ each / max(each.sum(), 1.0)), dependence)
         return examine(self.problem, sets, self.centre[None], dependence)
 
     @functools.cached_property

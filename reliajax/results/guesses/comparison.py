@@ -65,13 +65,19 @@ def _default_names(results: tuple[Any, ...]) -> list[str]:
     return numbered
 
 
+def _of_groups(result: Pooled, request: Request) -> dict[str, Any]:
+    """Draws of each site that has a value for every group."""
+    levels = (result.at_level(at).groups.named(request)[1] for at in range(result.level_count))
+    return {name: drawn for own in levels for name, drawn in own.items()}
+
+
 def _derived_sites(result: Any) -> dict[str, tuple[int, ...]]:
     """The shapes of what a result can bound besides its parameters. A pooled one's groups have theirs."""
     if not isinstance(result, Fit | Posterior):
         return {}
     shapes = dict(result.problem.deterministics)
     if isinstance(result, Pooled) and not result.problem.model.row_wise:
-        own = result.groups.named(result.checked(Request(), None))[1]
+        own = _of_groups(result, result.checked(Request(), None))
         shapes |= {name: value.shape[1:] for name, value in own.items()}
     return shapes
 
@@ -93,7 +99,7 @@ def _derived_rows(result: Any, name: str, level: float, method: str) -> "DataFra
     if name in dict(result.problem.deterministics):
         return result.estimate(name, level=level, **({"method": method} if isinstance(result, Fit) else {}))
     request = result.checked(Request(level), None)
-    drawn = result.groups.named(request)[1][name]
+    drawn = _of_groups(result, request)[name]
     return frame_of(quantiles(drawn.reshape(len(drawn), -1).T, request), labels_of(name, drawn.shape[1:]))
 
 

@@ -89,16 +89,21 @@ def _weighed(problem: Marginal, inputs: Inputs, z: Array, points: Array) -> tupl
     return problem.weighed(z, inputs, points)
 
 
+def wide_points(total: int, width: int, shift: float, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Even points under a law with long tails, and its log density there, up to a constant."""
+    steps = np.r_[1 / total, _STEPS][:width]
+    points = stdtrit(_TAILS, ((np.arange(total)[:, None] + shift) * steps + [0, *rng.random(len(steps) - 1)]) % 1)
+    return points, -(_TAILS + 1) / 2 * np.log1p(points**2 / _TAILS).sum(axis=1)
+
+
 def _scores_at(problem: Marginal, inputs: Inputs, z: Array, shifts: Array, rng: np.random.Generator) -> Array:
     """By draw, group and effect. Even points under a wide law about each peak are resampled by their weights.
 
     `shifts` are uniform: the first moves the points, and the others the draws of each group.
     """
     groups = len(shifts) - 1
-    steps = np.r_[1 / _TRIED, _STEPS][: problem.width]
-    points = stdtrit(_TAILS, ((np.arange(_TRIED)[:, None] + shifts[0]) * steps + [0, *rng.random(len(steps) - 1)]) % 1)
+    points, proposed = wide_points(_TRIED, problem.width, shifts[0], rng)
     peaks, heights = jax.device_get(compiled(_weighed, problem)(inputs, z, points))
-    proposed = -(_TAILS + 1) / 2 * np.log1p(points**2 / _TAILS).sum(axis=1)
     weights = softmax(np.nan_to_num(heights[:, :groups].T - proposed, nan=-1e300, neginf=-1e300), axis=1)
     # How many of a group's evenly spaced draws fall to each point.
     reached = np.minimum(np.floor(EACH * np.cumsum(weights, axis=1) + shifts[1:, None]), EACH).astype(int)

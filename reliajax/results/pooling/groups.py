@@ -16,7 +16,7 @@ from reliajax.inference.intervals.targets import Quantity
 from reliajax.inference.likelihood.coordinates import labels_of
 from reliajax.inference.likelihood.marginal import Marginal
 from reliajax.inference.likelihood.model import Params
-from reliajax.inference.likelihood.problem import Inputs, joined
+from reliajax.inference.likelihood.problem import Inputs
 from reliajax.inference.likelihood.surface import in_blocks
 from reliajax.inference.likelihood.tracing import run
 from reliajax.plotting import Axes
@@ -45,21 +45,22 @@ def _psi(quantity: Quantity, problem: Marginal, inputs: Inputs, argument: Array,
     return jax.vmap(lambda point: quantity.psi(problem, point, inputs, argument))(z)[:, None]
 
 
-def _values(problem: Marginal, inputs: Inputs, z: Array, scores: Array) -> tuple[Params, Params]:
+def _values(problem: Marginal, inputs: Inputs, z: Array) -> tuple[Params, Params]:
     """By draw: the shared parameters; and by group too, the effects and each deterministic site that follows them."""
 
-    def at(z: Array, scores: Array) -> tuple[Params, Params]:
-        padded = jnp.pad(scores, [(0, problem.groups - len(scores)), (0, 0)])
-        sites = run(problem.model, inputs, problem.supplier(joined([z, padded])), kinds=("sample", "deterministic"))
-        own = {name: sites[name]["value"] for name in problem.model.by_group}
+    def at(with_scores: Array) -> tuple[Params, Params]:
+        z, first = with_scores[: problem.size], problem.own_effects[0]
+        sites = run(problem.model, inputs, problem.supplier(with_scores), kinds=("sample", "deterministic"))
+        own = {name: sites[name]["value"] for name in problem.own_sites}
+        own |= {name: jnp.ravel(each) for name, each in own.items() if first.axis is None and each.shape == first.shape}
         own = {name: value for name, value in own.items() if jnp.shape(value)[:1] == (problem.groups,)}
-        own |= {each.name: jnp.moveaxis(sites[each.name]["value"], each.axis, 0) for each in problem.effects}
+        own |= {each.name: each.groups_first(sites[each.name]["value"]) for each in problem.own_effects}
         least = jnp.where((problem.is_spread & (z <= problem.box.lower)).any(), _NO_EFFECT, 0.0)
         shared = problem.params(z, inputs) | problem.deterministic_values(z, inputs)
-        values = shared, {name: value[: len(scores)] for name, value in own.items()}
+        values = shared, own
         return jax.tree.map(lambda value: jnp.where(jnp.abs(value) < least, 0.0, value), values)
 
-    return jax.vmap(at)(z, scores)
+    return jax.vmap(at)(z)
 
 
 class Known(Result, is_kind=True):
@@ -76,7 +77,7 @@ class Known(Result, is_kind=True):
         return self.pooled.check()
 
     def saved(self) -> Content:
-        return self.pooled.saved().with_parts(3, known={"place": self.which.start})
+        return self.pooled.saved().with_parts(3, known={"place": self.which.start, "level": self.pooled.level})
 
     def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
         if request.method != "auto":
@@ -113,8 +114,9 @@ class Known(Result, is_kind=True):
             return self._answer(values, request, *quantity.natural(np.array([-np.inf, np.inf])))
 
     def named(self, request: Request) -> tuple[Params, Params]:
-        draws, scores = self.pooled.effect_draws(request)
-        shared, own = jax.device_get(compiled(_values, self.problem)(self.inputs, draws.z, scores))
+        kernel = compiled(_values, self.problem)
+        shared, own = jax.device_get(kernel(self.inputs, self.pooled.with_scores(request).z))
+        own = {name: value[:, : len(self.pooled.group_index)] for name, value in own.items()}
         return shared, {name: value[:, self.which] for name, value in own.items()}
 
     def _labelled(self, request: Request) -> tuple[dict[str, Array], list[str]]:

@@ -13,6 +13,7 @@ from reliajax.cautions import Caution
 from reliajax.inference.compiled import compiled
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Target
+from reliajax.inference.likelihood.multilevel import Multilevel
 from reliajax.inference.likelihood.problem import Inputs
 from reliajax.plotting import Axes
 from reliajax.refusals import Refusal
@@ -22,14 +23,17 @@ from reliajax.results.draws import DRAWS, Draws
 from reliajax.results.fit import Fit
 from reliajax.results.posterior.prior import Prior
 from reliajax.results.result import OfOneDataSet, Result
+from reliajax.tables.names import listed
 from .draws import EACH, score_draws, shared_draws
 from .groups import KnownGroups
+from .levels import level_draws, level_owners
 
 if TYPE_CHECKING:
     from pandas import Index
 
 # Draws of the shared parameters: fewer as the groups grow many, when there is little doubt about them.
 _MOST_SHARED, _FEWEST_SHARED, _MOST_SCORES = 128, 16, 4_000_000
+_MOST_LEVEL_ROWS = 1_000_000  # with several levels: rows times those draws
 
 
 def _owners(problem: Any, inputs: Inputs, z: Array) -> Array:
@@ -43,18 +47,68 @@ class Pooled(Result, OfOneDataSet):
 
     problem: Any
     _kept: tuple[tuple[str, int], Draws, Array] | None = None
-    unlisted = "group_word group_index shared_draws effect_draws draw_effects row_groups"
+    unlisted = "group_word group_index shared_draws effect_draws draw_effects row_groups with_scores"
+    unlisted += " level level_count at_level among owners_by_level"
     group_word = "groups"
+    # With several levels, each has a view of the result, whose known groups are its own.
+    level = 0
+    _whole: "Pooled | None" = None
+    _members: Array | None = None  # if they are not the level's own: by group, its place at each known level
 
     @functools.cached_property
     def groups(self) -> KnownGroups:
-        """A fleet of the known groups, each given its own data and the doubt about what they share."""
+        """A fleet of the known groups, each given its own data and the doubt about what they share.
+
+        With several levels, they are those of the first.
+        """
         return KnownGroups.for_model(self.problem, self.bound_data)(self)
+
+    def groups_of(self, level: str) -> KnownGroups:
+        """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
+        names = [self.at_level(at).group_index.name for at in range(self.level_count)]
+        if not (places := [at for at, name in enumerate(names) if level in (name, str(name).rpartition(":")[2])]):
+            raise ValueError(f"There is no level {level!r}. The effects are of {listed(names)}.")
+        return self.at_level(names.index(level) if level in names else places[0]).groups
+
+    @property
+    def level_count(self) -> int:
+        return len(self.problem.levels) if isinstance(self.problem, Multilevel) else 1
+
+    def _view(self, problem: Multilevel) -> Self:
+        view, own = object.__new__(type(self)), ("groups", "row_groups", "group_index", "_views", "_kept", "_members")
+        vars(view).update({name: value for name, value in vars(self).items() if name not in own})
+        view.problem, view.level, view._whole = problem, problem.focus, self._whole or self
+        return view
+
+    @functools.cached_property
+    def _views(self) -> dict[int, Self]:
+        return {}
+
+    def at_level(self, level: int) -> Self:
+        if level == self.level:
+            return self
+        if level not in self._views:
+            self._views[level] = self._view(self.problem.focused(level))
+        return self._views[level]
+
+    def among(self, members: dict[int, int]) -> Result:
+        """One known group at each of some levels, and new groups at the others."""
+        known = tuple(sorted(members))
+        view = self._view(self.problem.focused(known[0], known))
+        view._members = np.tile([members[level] for level in known], (view.problem.groups, 1))
+        return view.groups.own(members[known[0]])
+
+    @functools.cached_property
+    @float64
+    def owners_by_level(self) -> Array:
+        return level_owners(self.problem.focused(0), self.inputs, self.bound_data, self.centre)
 
     @functools.cached_property
     @float64
     def row_groups(self) -> Array:
         """The group of each row, for a model that observes one set of rows."""
+        if isinstance(self.problem, Multilevel):
+            return np.maximum(self.owners_by_level[self.level], 0)
         owners = self.problem.model.owners(self.bound_data)
         return np.asarray(compiled(_owners, self.problem)(self.inputs, self.typical)) if owners is None else owners
 
@@ -67,7 +121,12 @@ class Pooled(Result, OfOneDataSet):
         """The known groups' names."""
         import pandas as pd
 
-        name, labels = self.problem.model.group_names(self.bound_data) or ("group", np.arange(self.problem.groups))
+        problem = self.problem
+        word = problem.levels[self.level].name if isinstance(problem, Multilevel) else "group"
+        name, labels = problem.model.at_level(self.level).group_names(self.bound_data) or (
+            word,
+            np.arange(problem.groups),
+        )
         return pd.Index(labels, name=name).infer_objects()
 
     def shared_draws(self, request: Request, total: int, rng: np.random.Generator) -> Draws:
@@ -80,28 +139,51 @@ class Pooled(Result, OfOneDataSet):
         return self.shared_draws(request, DRAWS, np.random.default_rng([request.seed, 3]))
 
     def draw_effects(self, request: Request, rng: np.random.Generator) -> tuple[Draws, Array]:
-        groups = len(self.group_index)
-        total = int(np.clip(_MOST_SCORES // (EACH * groups) // 16 * 16, _FEWEST_SHARED, _MOST_SHARED))
-        shared = self.shared_draws(request, total, rng)
-        z, scores = score_draws(self.problem, self.inputs, shared.z, groups, rng)
-        detail = f"{len(z):,} draws of each {self.group_index.name}'s effects given its data, with {shared.detail}"
-        return Draws(z, None, shared.method, detail), scores
+        problem, groups = self.problem, len(self.group_index)
+        most = _MOST_SCORES // (EACH * groups)
+        if isinstance(problem, Multilevel):
+            most = min(_MOST_SCORES // (EACH * problem.score_count), _MOST_LEVEL_ROWS // problem.rows)
+        shared = self.shared_draws(request, int(np.clip(most // 16 * 16, _FEWEST_SHARED, _MOST_SHARED)), rng)
+        if isinstance(problem, Multilevel):
+            (z, scores), of = level_draws(problem, self.inputs, shared.z, rng), "all the effects given the data"
+        else:
+            z, scores = score_draws(problem, self.inputs, shared.z, groups, rng)
+            of = f"each {self.group_index.name}'s effects given its data"
+        return Draws(z, None, shared.method, f"{len(z):,} draws of {of}, with {shared.detail}"), scores
 
     @float64
-    def effect_draws(self, request: Request) -> tuple[Draws, Array]:
-        """Draws of the shared parameters, and with each the known groups' scores, by draw, group and effect."""
+    def _drawn_effects(self, request: Request) -> tuple[Draws, Array]:
         if isinstance(self, Prior):
             raise ValueError(Refusal.PRIOR_HAS_NO_DATA)
+        if self._whole is not None:
+            return self._whole._drawn_effects(request)
         if self._kept is None or self._kept[0] != (request.method, request.seed):
             rng = np.random.default_rng([request.seed, 3])
             self._kept = (request.method, request.seed), *self.draw_effects(request, rng)
         return self._kept[1:]
 
+    def effect_draws(self, request: Request) -> tuple[Draws, Array]:
+        """Draws of the shared parameters, and with each the known groups' scores, by draw, group and effect."""
+        (draws, scores), problem = self._drawn_effects(request), self.problem
+        if not isinstance(problem, Multilevel):
+            return draws, scores
+        if (members := self._members) is None:
+            owners, members = self.owners_by_level, np.zeros((problem.groups, len(problem.known)), dtype=int)
+            members[:, problem.known.index(self.level)] = np.arange(problem.groups)
+            rows = np.flatnonzero(owners[self.level] >= 0)
+            members[owners[self.level, rows]] = owners[list(problem.known)][:, rows].T
+        by_level = problem.split_scores(scores)
+        return draws, np.concatenate([by_level[k][:, members[:, at]] for at, k in enumerate(problem.known)], axis=2)
+
+    def with_scores(self, request: Request) -> Draws:
+        draws, scores = self._drawn_effects(request)
+        scores = scores.reshape(len(scores), -1)
+        padding = np.zeros((len(scores), self.problem.score_count - scores.shape[1]))
+        return draws._replace(z=np.hstack([draws.z, scores, padding]))
+
     def parameter_draws(self, request: Request) -> Draws:
         """Each draw's coordinates are followed by every group's scores, so that a forecast uses each one's own."""
-        draws, scores = self.effect_draws(request)
-        scores = np.pad(scores, [(0, 0), (0, self.problem.groups - scores.shape[1]), (0, 0)])
-        return draws._replace(z=np.hstack([draws.z, scores.reshape(len(scores), -1)]))
+        return self.with_scores(request)
 
 
 class PooledFit(Pooled, Fit):
@@ -111,9 +193,13 @@ class PooledFit(Pooled, Fit):
 
     @functools.cached_property
     def _freedom(self) -> tuple[int, int]:
-        """The number of groups, and how many of them are left to show their spread."""
-        groups = len(self.group_index)
-        return groups, max(groups - self.problem.model.shared_by_groups(self.bound_data), 1)
+        """The number of groups, and how many of them are left to show their spread, at the level with the fewest."""
+
+        def at(level: int) -> tuple[int, int]:
+            groups = len(self.at_level(level).group_index)
+            return groups, max(groups - self.problem.model.at_level(level).shared_by_groups(self.bound_data), 1)
+
+        return min(map(at, range(self.level_count)), key=lambda each: each[::-1])
 
     def _widened(self, tail: float) -> float:
         """The signed root that Student's t gives to the mean of a few groups, where that is exact."""
@@ -167,12 +253,27 @@ class PooledFit(Pooled, Fit):
         return Caution("edge", words, {"name": label})
 
     def remarks(self) -> list[str]:
-        name = self.group_index.name
+        levels = [self.at_level(at).group_index for at in range(self.level_count)]
+        counts, known = f"{len(levels[0]):,} groups", ".groups answers for each known one"
+        if levels[1:]:
+            counts = " and ".join(f"{len(each):,} groups of {each.name}" for each in levels)
+            known = f".groups_of({levels[0].name!r}) answers for the known groups of a level"
         return [
             *super().remarks(),
-            f"The effects of {len(self.group_index):,} groups are integrated out, with {self.problem.nodes} nodes. "
-            f"Questions are about a new {name}; .groups answers for each known one.",
+            f"The effects of {counts} are integrated out, with {self.problem.rule}. "
+            f"Questions are about a new {self._new}; {known}.",
         ]
+
+    @property
+    def _new(self) -> str:
+        return " and ".join(str(self.at_level(at).group_index.name) for at in range(self.level_count))
+
+    def _level_of(self, spread: str) -> str:
+        """What differs, if this parameter is above 0."""
+        if self.level_count == 1:
+            return str(self.group_index.name)
+        names = (str(self.at_level(at).group_index.name) for at in range(self.level_count))
+        return next((name for name in names if spread.endswith((f"({name})", f"| {name})"))), "group")
 
     def report_plots(self, band: dict[str, Any], at: Any) -> list[Plot]:
         plots = super().report_plots(band, at)
@@ -185,12 +286,11 @@ class PooledFit(Pooled, Fit):
         return [*plots, Plot("The worst known groups, each given its own data.", self.groups.plot)]
 
     def conclusions(self, level: float, method: str) -> list[str]:
-        name, sentences = self.group_index.name, []
+        sentences = []
         for spread in self.problem.model.spreads:
             if spread not in self.fixed and not np.ndim(self.params[spread]):
                 values = [self.params[spread], *self.interval(spread, level=level, method=method)]
                 finding = "The data show" if values[1] > 0 else "The data do not show"
-                sentences.append(
-                    f"{finding} that one {name} differs from another: {spread} is {with_bounds(values, level)}."
-                )
-        return [*sentences, f"What follows is about a new {name}.", *super().conclusions(level, method)]
+                name, figures = self._level_of(spread), with_bounds(values, level)
+                sentences.append(f"{finding} that one {name} differs from another: {spread} is {figures}.")
+        return [*sentences, f"What follows is about a new {self._new}.", *super().conclusions(level, method)]

@@ -56,8 +56,8 @@ def _terms(problem: Problem, inputs: Inputs, z: Array, seeds: Array) -> tuple[di
     return terms, {name: count[0] for name, count in counts.items()}
 
 
-def _of_groups(problem: Marginal, inputs: Inputs, z: Array) -> Array:
-    return jax.lax.map(lambda point: problem.pointwise(point, inputs), z)
+def _of_groups(problem: Marginal, inputs: Inputs, z: Array, seeds: Array) -> Array:
+    return jax.lax.map(lambda own: problem.pointwise(own[0], inputs, jax.random.key(own[1])), (z, seeds))
 
 
 def _blocks(total: int) -> list[Array]:
@@ -73,14 +73,21 @@ def _has_room(terms: int, draws: int, cure: str) -> bool:
 
 def _by_group(posterior: Any) -> _Pointwise | None:
     """With its effects integrated out, a group's rows make one term. Any row of no group is a term by itself."""
-    problem, z = posterior.problem, posterior.z
-    word, names = problem.model.group_names(posterior.bound_data) or ("group", np.arange(problem.groups))
+    problem, z, level = posterior.problem, posterior.z, 0
+    seeds = np.random.default_rng([posterior.run.options.seed, 5]).integers(2**62, size=len(z))
+    word, groups = "group", problem.groups
+    if layout := problem.model.layout:
+        level = layout.inner if layout.top is None else layout.top
+        word, groups = layout.levels[level].name, layout.levels[level].groups
+    word, names = problem.model.at_level(level).group_names(posterior.bound_data) or (word, np.arange(groups))
     if not _has_room(len(names), len(z), "Use fewer draws."):
         return None
-    kernel = compiled(_of_groups, problem)
-    first = np.asarray(kernel(posterior.inputs, z[_blocks(len(z))[0]]))
-    kept = np.r_[: len(names), problem.groups + np.flatnonzero(first[:, problem.groups :].any(axis=0))]
-    terms = np.concatenate([np.asarray(kernel(posterior.inputs, z[index]))[:, kept] for index in _blocks(len(z))])
+
+    def at(index: Array) -> Array:
+        return np.asarray(compiled(_of_groups, problem)(posterior.inputs, z[index], seeds[index]))
+
+    kept = np.r_[: len(names), groups + np.flatnonzero(at(_blocks(len(z))[0])[:, groups:].any(axis=0))]
+    terms = np.concatenate([at(index)[:, kept] for index in _blocks(len(z))])
     site = "+".join(each.name for each in problem.observations)
     labels = np.array([str(names[at]) if at < len(names) else "" for at in kept])
     left_out = f"one {word}, with its effects integrated out"

@@ -41,21 +41,23 @@ def _common(result: Any) -> dict[str, Any]:
     return {"fixed": encode(result.fixed), "design": encode(result.stated_design), "data": encode(result.data)} | random
 
 
-def _version_of(data: Any) -> int:
-    """An older release would pass over these fields, and misread the data."""
-    return 3 if isinstance(data, Rows) and data.fields.keys() & {"continued", "side"} else 1
+def _version_of(result: Any) -> int:
+    """An older release would pass over these fields, and misread the data; and it knows one level of intercepts."""
+    data, model = result.data, result.problem.model
+    is_varied = model.layout or any(slopes for each in model.predictors for slopes in each.terms.slopes)
+    return 3 if is_varied or (isinstance(data, Rows) and data.fields.keys() & {"continued", "side"}) else 1
 
 
 def content_of_fit(fit: Any) -> Content:
     estimates = {"status": fit.status, "loglik": fit.loglik, "params": fit.params, "se": fit.se}
     parts = {"model": encode_model(fit.stated_model)} | {name: encode(part) for name, part in estimates.items()}
-    content = Content(parts | _common(fit), max(2 if fit.problem.model.random else 1, _version_of(fit.data)))
+    content = Content(parts | _common(fit), max(2 if fit.problem.model.random else 1, _version_of(fit)))
     return content.with_parts(2, start=encode(fit.inputs.start)) if fit.inputs.start else content
 
 
 def content_of_posterior(posterior: Any) -> Content:
     head = {"model": encode_model(posterior.stated_model), "params": encode(posterior.params)}
-    version = 3 if EARLIER in posterior.run.options.priors else max(2, _version_of(posterior.data))
+    version = 3 if EARLIER in posterior.run.options.priors else max(2, _version_of(posterior))
     return Content(head | _common(posterior) | {"draws": encode_draws(posterior)}, version)
 
 
