@@ -147,6 +147,7 @@ class Fit(Protocol):
             "forecast",
             "goodness_of_fit",
             "groups",
+            "groups_of",
             "intensity",
             "mean_life",
             "modes",
@@ -285,6 +286,7 @@ class Posterior(Protocol):
             "failure_chance",
             "forecast",
             "groups",
+            "groups_of",
             "intensity",
             "mean_life",
             "mtbf",
@@ -723,7 +725,7 @@ class _Shared10:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | FamilyPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1077,7 +1079,7 @@ class _Shared22:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | TrunsoredPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1155,7 +1157,11 @@ class _Shared26:
 class _Shared27:
     @property
     def groups(self) -> TrunsoredGroups:
-        """A fleet of the known groups, each given its own data and the doubt about what they share."""
+        """A fleet of the known groups, each given its own data and the doubt about what they share.
+
+        With several levels, they are those of the first."""
+    def groups_of(self, level: str) -> TrunsoredGroups:
+        """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
 class _Shared28:
     def acceleration_factor(
@@ -1242,7 +1248,7 @@ class _Shared38:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | CumulativeExposurePosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1269,6 +1275,8 @@ class _Shared42:
     @property
     def groups(self) -> WienerGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
+    def groups_of(self, level: str) -> WienerGroups:
+        """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
 class _Shared43:
     def never_fails(
@@ -1307,7 +1315,7 @@ class _Shared45:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | WienerPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1448,12 +1456,14 @@ class _Shared54:
     @property
     def groups(self) -> GammaProcessGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
+    def groups_of(self, level: str) -> GammaProcessGroups:
+        """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
 class _Shared55:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | GammaProcessPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1478,7 +1488,7 @@ class _Shared59:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | LifePosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1490,7 +1500,11 @@ class _Shared59:
 class _Shared60:
     @property
     def groups(self) -> LifeGroups:
-        """A fleet of the known groups, each given its own data and the doubt about what they share."""
+        """A fleet of the known groups, each given its own data and the doubt about what they share.
+
+        With several levels, they are those of the first."""
+    def groups_of(self, level: str) -> LifeGroups:
+        """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
 class _Shared61:
     def __getitem__(self, name: Hashable) -> LifeFit:
@@ -1601,7 +1615,7 @@ class _Shared64:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | PowerLawPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1818,7 +1832,7 @@ class _Shared74:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | LogLinearPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1830,7 +1844,11 @@ class _Shared74:
 class _Shared75:
     @property
     def groups(self) -> LogLinearGroups:
-        """A fleet of the known groups, each given its own data and the doubt about what they share."""
+        """A fleet of the known groups, each given its own data and the doubt about what they share.
+
+        With several levels, they are those of the first."""
+    def groups_of(self, level: str) -> LogLinearGroups:
+        """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
 class _Shared76:
     def __getitem__(self, name: Hashable) -> LogLinearFit:
@@ -1848,12 +1866,14 @@ class _Shared79:
     @property
     def groups(self) -> DegradationGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
+    def groups_of(self, level: str) -> DegradationGroups:
+        """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
 class _Shared80:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | DegradationPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1881,7 +1901,7 @@ class _Shared84:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | FailureModesPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1902,7 +1922,7 @@ class _Shared87:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | MixturePosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1923,7 +1943,7 @@ class _Shared90:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | SplinePosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -1999,7 +2019,7 @@ class _Shared94:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | ImperfectRepairPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,
@@ -2095,7 +2115,7 @@ class _Shared100:
     def posterior(
         self,
         *,
-        priors: Mapping[str, Any] | FollowUpPosterior | None = None,
+        priors: Mapping[str, Any] | Posterior | None = None,
         draws: int = 1000,
         chains: int = 4,
         warmup: int = 500,

@@ -126,8 +126,10 @@ class Writer:
         arguments = node.args
         if is_question := hasattr(function, "methods"):
             del arguments.args[1]
+        # Any posterior may be given as a prior.
+        taken = renamed | {"Posterior": "Posterior"} if "Posterior" in renamed else renamed
         for each in filter(None, [*arguments.args, *arguments.kwonlyargs, arguments.vararg, arguments.kwarg]):
-            each.annotation = each.annotation and self.annotation(each.annotation, source.__module__, renamed)
+            each.annotation = each.annotation and self.annotation(each.annotation, source.__module__, taken)
         node.returns = self.annotation(node.returns, source.__module__, renamed)
         if is_question:
             choices = methods if methods == ("auto",) else function.methods or methods

@@ -68,6 +68,12 @@ def in_lots(rng, share=1.0):
     return recorded(np.where(rng.random(64) < share, life, np.inf), lot=np.array(list("pqrstuvw"))[lot], volts=volts)
 
 
+def in_ovens(rng):
+    frame = in_lots(rng).assign(oven=np.arange(64) // 2 % 4)
+    life = frame["time"] * np.exp(np.linspace(-0.5, 0, 4))[frame["oven"]]
+    return frame.assign(time=np.ceil(life))
+
+
 def two_modes(rng):
     lives = np.array([[150], [95]]) * rng.weibull([[1.2], [4]], (2, UNITS))
     frame = recorded(lives.min(axis=0), mode=np.array(["leak", "wear"])[lives.argmin(axis=0)])
@@ -182,6 +188,15 @@ CASES = {
     "lots": Case(
         rj.Life(rj.Weibull, formula="(1 | lot)"), in_lots, LIFE, None, '--formula "(1 | lot)"',
         f"{OF_LIFE} {OF_LOTS} NO_COVARIATE",
+    ),
+    "levels": Case(
+        rj.Life(rj.Weibull, formula="log(volts) + (1 | lot) + (1 | oven)"), in_ovens, LIFE, AT,
+        '--formula "log(volts) + (1 | lot) + (1 | oven)" --at volts=1.5 --b-life 10', f"{OF_LIFE} {OF_LOTS}",
+        kinds="fit posterior groups group",
+    ),
+    "slopes": Case(
+        rj.Life(rj.Weibull, formula="log(volts) + (1 + log(volts) | lot)"), in_lots, LIFE, AT,
+        refuses=f"{OF_LIFE} {OF_LOTS}", kinds="fit groups",
     ),
     "trunsored": Case(rj.Trunsored(rj.Weibull), defective, LIFE, flags="--defective"),
     "p formula": Case(

@@ -35,6 +35,8 @@ def _arguments(result, case, question, unit):
     optional = {"period": 10 * unit, "at": case.at, "replicates": 99, "sets": 3}
     if question == "lr_test":
         return {"null": {first: 1.02 * result.params[first]}}
+    if question == "groups_of":
+        return {"level": result.at_level(result.level_count - 1).group_index.name}
     if question == "predict":
         return {"new": case.table.drop(columns="part").iloc[[0, -1]]}
     if question == "screen":

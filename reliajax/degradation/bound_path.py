@@ -80,6 +80,10 @@ class BoundPath(CodedGroups, Bound):
         return [f"corr({a}, {b})" if a == self.varying[0] else f"corr({a}, {b} | {self.varying[0]})" for a, b in pairs]
 
     @property
+    def ties(self) -> dict[str, tuple[str, str]]:
+        return dict(zip(self.correlations, itertools.combinations(self.spreads, 2), strict=True))
+
+    @property
     def richer(self) -> str:  # type: ignore[override]
         others = " or ".join(
             f"rj.Degradation({each!r})" for each in ("power", "exponential") if each != self.stated.path

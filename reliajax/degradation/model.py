@@ -57,7 +57,7 @@ class Degrading(Model):
     threshold: float | None = None
     formula: str | None = None
     rises: bool | None = None
-    grouping = None  # the units are in the data, and need no column
+    grouping = ()  # the units are in the data, and need no column
     fits_apart = True
 
     def __post_init__(self) -> None:

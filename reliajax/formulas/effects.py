@@ -102,7 +102,7 @@ def sample_effects(predictor: Predictor, data: Any, model: Any, usual: float) ->
     if variances:
         score = numpyro.sample(lump_site(predictor), dist.Normal().expand((1,)))
         parts.append(jnp.sqrt(sum(variances) + _NO_VARIANCE) * score[0])
-    total = sum(parts[1:], parts[0]) if parts else 0.0
+    total: Array = sum(parts[1:], parts[0]) if parts else 0.0
     # One row is one set of conditions, whose life is a single distribution.
     return total[0] if np.shape(total) == (1,) else total
 

@@ -267,7 +267,7 @@ def _terms(plain: str, text: str, quoted: dict[str, str], factors: dict[str, Fac
 
 
 def _check_effects(varying: list[Varying]) -> None:
-    seen = set()
+    seen: set[tuple[frozenset[str], frozenset[int]]] = set()
     for each in varying:
         own = {(frozenset(each.by), frozenset(term)) for term in ((),) * each.has_intercept + each.slopes}
         if not own:

@@ -102,6 +102,11 @@ class WithGroups(CodedGroups):
         return self._named("sd")
 
     @property
+    def ties(self) -> dict[str, tuple[str, str]]:
+        pairs = (pair for block in self.blocks for pair in itertools.combinations(block.named("sd"), 2))
+        return dict(zip((name for block in self.blocks for name in block.ties), pairs, strict=True))
+
+    @property
     def effect_names(self) -> list[str]:
         """Of every site that the effects bring, in the order that users see."""
         shared = [name for block in self.blocks for name in (*block.named("sd"), *block.ties)]
@@ -140,14 +145,8 @@ class WithGroups(CodedGroups):
         return dataclasses.replace(self, lumped=effects), tuple(map(lump_site, has_some))
 
     def implied_by(self, fixed: dict[str, Any]) -> dict[str, Array]:
-        implied = {}
-        for block in self.blocks:
-            is_still = [
-                np.ndim(fixed.get(name)) == 0 and fixed.get(name) == 0 for name in block.named("sd") if block.ties
-            ]
-            for name, pair in zip(block.ties, itertools.combinations(is_still, 2), strict=True):
-                implied |= {name: 0.0} if any(pair) else {}
-        return implied
+        still = {name for name, value in fixed.items() if name in self.spreads and np.ndim(value) == 0 and value == 0}
+        return {name: 0.0 for name, pair in self.ties.items() if still & set(pair)}
 
     def group_names(self, data: Any) -> tuple[str, Array]:
         by, first = self.groupings[self.shown], np.unique(data[code_column(self.shown)], return_index=True)[1]

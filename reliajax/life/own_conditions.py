@@ -1,7 +1,8 @@
 """The conditions of a user's own life model, given as `at=`: its covariates, and a new lot or a known one."""
 
 import functools
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from reliajax.arrays import Array
 from reliajax.cautions import gathering
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.intervals.targets import Quantity
-from reliajax.inference.likelihood.new_rows import NewRows
 from reliajax.refusals import Refusal
 from reliajax.results.pooling.groups import Known
 from reliajax.results.pooling.pooled import Pooled
@@ -19,6 +19,22 @@ from reliajax.results.result import Result
 from .likelihood.conditions import NONE, Conditions
 from .likelihood.quantities import life_outline
 from .questions import LifeQuestions
+
+
+def _known_groups(pooled: Pooled, fresh: tuple[str, ...], alike: Sequence[tuple[tuple[str, ...], Array]]) -> Result:
+    """The result for a new row's known groups, if it has any.
+
+    For each column that names a group, `alike` has the effects that it indexes, and the rows with the same value.
+    """
+    layout, members = pooled.problem.model.layout, {}
+    for at, sites in enumerate([each.sites for each in layout.levels] if layout else [pooled.problem.model.random]):
+        rows = [like for effects, like in alike if set(effects) & set(sites)]
+        if rows and not set(fresh) & set(sites) and (like := np.all(rows, axis=0)).any():
+            for level in (at, *layout.levels[at].within) if layout else (0,):
+                members[level] = int(pooled.at_level(level).row_groups[like.argmax()])
+    if not members:
+        return pooled
+    return pooled.among(members) if layout else pooled.groups.own(members[0])
 
 
 class OwnLifeQuestions(Predicting, LifeQuestions):
@@ -39,41 +55,24 @@ class OwnLifeQuestions(Predicting, LifeQuestions):
         for some in rows.placed(columns, total, 1):
             [row] = some.rows
             alike = {name: rows.columns[name] == columns[name][row] for name in rows.groupings if name in columns}
-            some.data.about = some.fresh, self._members(rows, alike, some.fresh)
+            some.data.about = some.fresh, [(rows.groupings[name], like) for name, like in alike.items()]
             coded[row] = some.data
         # A lot's name is no covariate, whose range could be left.
         shown = {name: each.astype(object) if name in rows.groupings else each for name, each in columns.items()}
         return Conditions(shown, [coded[row] for row in range(total)], is_single)
-
-    def _members(self, rows: NewRows, alike: dict[str, Array], fresh: tuple[str, ...]) -> dict[int, int]:
-        """Which known group it is in at each level. `alike` has the rows that share each of its groups' columns."""
-        if not isinstance(self, Pooled) or not (layout := self.problem.model.layout):
-            is_known = isinstance(self, Pooled) and alike and not fresh
-            return {0: int(self.row_groups[np.argmax(np.all([*alike.values()], axis=0))])} if is_known else {}  # type: ignore[attr-defined]
-        members = {}
-        for at, level in enumerate(layout.levels):
-            names = [name for name in alike if set(rows.groupings[name]) & set(level.sites)]
-            like = np.all([alike[name] for name in names], axis=0)
-            if names and like.any() and not set(fresh) & set(level.sites):
-                members |= {k: int(self.owners_by_level[k, like.argmax()]) for k in (at, *level.within)}
-        return members
 
     @functools.cached_property
     def _integrated(self) -> dict[tuple[str, ...], Result]:
         return {}
 
     def answering(self, row: Any) -> Result:
-        fresh, members = getattr(row, "about", ((), {}))
-        if isinstance(self, Pooled):
-            if not members:
-                return self
-            return self.among(members) if self.level_count > 1 else self.groups.own(members[0])
-        if not (fresh and isinstance(self, Posterior)):
-            return self
-        if fresh not in self._integrated:
-            with gathering():
-                self._integrated[fresh] = self.without(fresh)
-        return self._integrated[fresh]
+        (fresh, alike), result = getattr(row, "about", ((), ())), cast(Result, self)
+        if fresh and isinstance(self, Posterior) and not isinstance(self, Pooled):
+            if fresh not in self._integrated:
+                with gathering():
+                    self._integrated[fresh] = self.without(fresh)
+            result = self._integrated[fresh]
+        return _known_groups(result, fresh, alike) if isinstance(result, Pooled) else result
 
     def bounds(self, quantity: Quantity, arguments: Array, request: Request, at: Any = None) -> Answer:
         if (other := self.answering(at)) is self:

@@ -151,13 +151,13 @@ def test_unnamed_effects_get_a_notice_and_named_ones_the_marginal_answer():
 
 
 @pytest.mark.parametrize("columns", [4, 6])
-def test_crossed_effects_are_refused(columns):
+def test_crossed_effects_that_are_not_normal_are_refused(columns):
     def model(y):
         sd = sample("sd", dist.HalfNormal(1))
-        rows, others = sample("a", dist.Normal(0, sd).expand([4])), sample("b", dist.Normal(0, sd).expand([columns]))
+        rows, others = sample("a", dist.Normal(0, sd).expand([4])), sample("b", dist.Laplace(0, sd).expand([columns]))
         sample("y", dist.Poisson(jnp.exp(rows[:, None] + others)), obs=y)
 
-    with pytest.raises(rj.FitError, match="Use rj.posterior.*not nested or crossed"):
+    with pytest.raises(rj.FitError, match="Use rj.posterior.*several levels of normal effects"):
         rj.fit(model, np.ones((4, columns)))
     if columns == 4:
         with jax.enable_x64(True):

@@ -165,10 +165,10 @@ def test_command_line_and_report(hard, tmp_path, capsys):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"formula": "(1 | plant/lot)"}, "rj.posterior"),
-        ({"formula": "(1 | plant) + (1 | lot)"}, "rj.posterior"),
-        ({"formula": "(1 | plant)", "shape_formula": "(1 | lot)"}, "both plant and lot"),
-        ({"formula": "(volts | lot)"}, "Only the intercept"),
+        ({"formula": "(1 | plant + lot)"}, "For crossed effects write"),
+        ({"formula": "(1 | lot) + (1 + volts | lot)"}, "an effect of lot twice"),
+        ({"formula": "(0 | lot)"}, "Nothing varies by lot"),
+        ({"formula": "(1 | a/b/c/d/e)"}, "up to 4 levels"),
         ({"formula": "volts:(1 | lot)"}, "a term of its own"),
     ],
 )

@@ -34,6 +34,8 @@ _EXACT = 3
 # For an average over new groups, by the number of effects: the reach and the number of even steps along each.
 _GRIDS = {1: (8.0, 161), 2: (6.5, 53), 3: (5.5, 23)}
 _SPREAD_POINTS = 4096  # and as many opposite ones, for more effects
+# A correlation's coordinate at 0, and the curvature that keeps it there while a spread of 0 leaves it no meaning.
+NO_CORRELATION, _IDLE = np.log(0.5), 1e-30
 
 Supply = Callable[[Message], Array]
 
@@ -94,6 +96,18 @@ def _new_scores(width: int) -> tuple[Array, bool]:
     primes = [number for number in range(2, 10 * width) if all(number % each for each in range(2, number))]
     points = ndtri((np.arange(_SPREAD_POINTS)[:, None] + 0.5) * np.sqrt(primes[:width]) % 1)
     return np.vstack([points, -points]), False
+
+
+def _line_of(figures: Callable[[Array], Any], width: int) -> Array | None:
+    """The one direction of the scores that moves these figures, if they are of a single row."""
+    leaves = jax.tree.leaves(jax.jacfwd(figures)(jnp.zeros(width)))
+    if any(each.size > width for each in leaves):
+        return None
+    slopes = jnp.stack([each.ravel() for each in leaves])
+    line = slopes[jnp.argmax(jnp.nan_to_num(jnp.abs(slopes)).max(axis=1))]
+    size = jax.lax.stop_gradient(jnp.abs(line).max())
+    line = jnp.where(size > 0, line / jnp.where(size > 0, size, 1.0), 1.0)
+    return line / jnp.linalg.norm(line)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -210,12 +224,23 @@ class Marginal(Problem):
         peaks = quadrature.find_peaks(functools.partial(height, *still), self.groups, self.width)
         return functools.partial(height, z, inputs), peaks, len(owners), independent
 
-    def without_slope_at_0(self, z: Array) -> Array:
+    def _without_slope_at_0(self, z: Array) -> Array:
         """At a spread of 0 the slope is 0, and rounding must not give it a sign."""
         return jnp.where(self.is_spread & (z <= self.box.lower), jax.lax.stop_gradient(z), z)
 
+    def idle_ties(self, z: Array) -> Array:
+        """Which coordinates are the correlations of an effect whose spread is 0."""
+        follows = np.zeros((self.size, self.size))
+        for tie, pair in self.model.ties.items():
+            for spread in (each for each in pair if each in self.spans and tie in self.spans):
+                follows[self.spans[tie], self.spans[spread]] = 1.0
+        return (follows * (z <= self.box.lower)).sum(axis=1) > 0
+
     def loglik(self, z: Array, inputs: Inputs) -> Array:
-        z = self.without_slope_at_0(z)
+        total = self.integrated(self._without_slope_at_0(z), inputs)
+        return total - _IDLE * (self.idle_ties(z) * (z - NO_CORRELATION) ** 2).sum() if self.model.ties else total
+
+    def integrated(self, z: Array, inputs: Inputs) -> Array:
         height, peaks, terms, independent = self._integrand(z, inputs)
         peaks = quadrature.following(height, peaks) if self.nodes_move else peaks
         return jnp.where(independent, quadrature.log_integrals(height, peaks, self.nodes, terms).sum(), jnp.nan)
@@ -269,12 +294,15 @@ class Marginal(Problem):
         model, effects = self.model, self.new_effects(z)
         if lumped := model.lumping(tuple(each.name for each in effects)):
             model, effects = lumped[0], tuple(Effect(name, (1,), 0) for name in lumped[1])
-        grid, is_weighed = _new_scores(sum(each.width for each in effects))
+        width = sum(each.width for each in effects)
 
         def at(scores: Array) -> tuple[Any, Array]:
             densities: list[Array] = []
             sites = run(model, inputs, with_effects(self.supplier(z), by_effect(effects, scores[None]), densities))
             return read(sites), sum(each[0] for each in densities)
 
+        grid, is_weighed = _new_scores(width)
+        if width > 1 and model.effects_add_up and (line := _line_of(lambda scores: at(scores)[0], width)) is not None:
+            grid, is_weighed = _new_scores(1)[0] * line, True
         values, density = jax.vmap(at)(grid)
         return values, jax.nn.log_softmax(density * is_weighed)

@@ -65,6 +65,8 @@ class Model:
     random: Any = ()
     spreads: Any = ()
     by_group: Any = ()
+    # Whether a row feels them only through one weighted sum of their scores, which is normal.
+    effects_add_up = False
     # If they are of several levels, how those lie.
     layout: Layout | None = None
     # The latent sites that are integrated out all at once, and those that are left out as nothing depends on them.
@@ -113,6 +115,11 @@ class Model:
     def lumping(self, effects: tuple[str, ...]) -> tuple["Model", tuple[str, ...]] | None:
         """A model in which fewer standard normal sites give each row what these effects do, and those sites."""
         return None
+
+    @property
+    def ties(self) -> dict[str, tuple[str, str]]:
+        """By name, each correlation of random effects, with the spreads of the two."""
+        return {}
 
     def implied_by(self, fixed: Params) -> Params:
         """Values for the parameters that have no meaning while these are held."""

@@ -187,9 +187,9 @@ class Multilevel(Marginal):
         return clusters.frame(functools.partial(terms, z, inputs), still, self._inner_nodes)
 
     def by_cluster(self, z: Array, inputs: Inputs) -> Array:
-        return self.frame(self.without_slope_at_0(z), inputs).log_integrals(*self._outer_rule)
+        return self.frame(z, inputs).log_integrals(*self._outer_rule)
 
-    def loglik(self, z: Array, inputs: Inputs) -> Array:
+    def integrated(self, z: Array, inputs: Inputs) -> Array:
         return self.by_cluster(z, inputs).sum()
 
     def pointwise(self, z: Array, inputs: Inputs, key: Array) -> Array:

@@ -18,7 +18,7 @@ from reliajax.tables.names import listed
 from reliajax.tables.rows import Rows, is_numeric
 from .marginal import Marginal
 from .problem import Inputs, Problem
-from .tracing import CountedRows, Message, run
+from .tracing import CountedRows, Message, prior_centre, run
 from .user_data import Changed, is_frame
 
 _SAME = 1e-9
@@ -54,9 +54,18 @@ def law_of(site: Message) -> Any:
     return site["fn"].unrecorded() if isinstance(site["fn"], CountedRows) else site["fn"]
 
 
-def _figures(problem: Problem, site: str, rows: int, alike: tuple[str, ...], inputs: Inputs, z: Array) -> Array:
-    """By row, all that settles the site, with every group given the same effects of the sites `alike`."""
-    found = site_at(problem, z, inputs, site, alike, lambda _, value: jnp.full_like(value, value.ravel()[0]))
+def _figures(
+    problem: Problem, site: str, rows: int, alike: tuple[str, ...], centred: tuple[str, ...], inputs: Inputs, z: Array
+) -> Array:
+    """By row, all that settles the site. Every group has the same effects of the sites `alike`.
+
+    Those that are `centred` are at the middle of their priors, which may differ by the groups of another level.
+    """
+
+    def change(msg: Message, value: Array) -> Array:
+        return jnp.full_like(value, value.ravel()[0] if msg["name"] in alike else prior_centre(msg["fn"]))
+
+    found = site_at(problem, z, inputs, site, alike + centred, change)
     leaves = [found["value"]] if found["type"] == "deterministic" else jax.tree.leaves(law_of(found))
     by_row = [jnp.reshape(leaf, (rows, -1)) for leaf in leaves if jnp.shape(leaf)[:1] == (rows,)]
     return jnp.hstack([jnp.zeros((rows, 1)), *by_row], dtype=float)
@@ -113,13 +122,15 @@ class NewRows:
             data = type(data)({**data, **columns})
         return Changed.of(data, self.is_constant)
 
-    def _figures(self, columns: Mapping[str, Array], alike: tuple[str, ...] = ()) -> Array:
-        kernel = compiled(_figures, self.problem, self.site, self.total, alike)
+    def _figures(
+        self, columns: Mapping[str, Array], alike: tuple[str, ...] = (), centred: tuple[str, ...] = ()
+    ) -> Array:
+        kernel = compiled(_figures, self.problem, self.site, self.total, alike, centred)
         return np.asarray(kernel(self.inputs._replace(data=self.changed(columns)), self.z))
 
-    def _depends_on(self, name: str, alike: tuple[str, ...] = ()) -> bool:
-        usual = self._figures({}, alike) if alike else self._usual
-        return _differ(self._figures({name: np.roll(self.columns[name], 1, axis=0)}, alike), usual)
+    def _depends_on(self, name: str, alike: tuple[str, ...] = (), centred: tuple[str, ...] = ()) -> bool:
+        usual = self._figures({}, alike, centred) if alike or centred else self._usual
+        return _differ(self._figures({name: np.roll(self.columns[name], 1, axis=0)}, alike, centred), usual)
 
     def _least(self, matters: Any) -> tuple[str, ...]:
         """The fewest effects with which, once they are alike, something no longer `matters`; none if none will do."""
@@ -130,7 +141,15 @@ class NewRows:
         return needed
 
     def _effects_of(self, name: str) -> tuple[str, ...]:
-        return self._least(lambda alike: self._depends_on(name, alike)) if self.columns[name].ndim == 1 else ()
+        """Those that a column indexes. A wafer's prior may be centred on its lot's effect, which then counts too."""
+        found = self._least(lambda alike: self._depends_on(name, alike)) if self.columns[name].ndim == 1 else ()
+        while found and (rest := [each for each in self.effects if each not in found]):
+            if not self._depends_on(name, (), found):
+                break
+            if not (above := [each for each in rest if not self._depends_on(name, (each,), found)]):
+                break
+            found += (above[0],)
+        return found
 
     def checked(self, new: Any, option: str) -> tuple[dict[str, Array], bool]:
         """The columns that were given, of one length, and whether they were plain values."""

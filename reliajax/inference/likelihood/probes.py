@@ -136,3 +136,29 @@ def spreads_of(problem: Marginal, inputs: Inputs) -> tuple[str, ...] | None:
     independent, ends_pull = jax.device_get(compiled(_pulls, problem)(inputs))
     spreads = (site.name for site in problem.sites if site.low == 0 and ends_pull[problem.spans[site.name]].any())
     return tuple(spreads) if independent else None
+
+
+def _directions(problem: Marginal, inputs: Inputs) -> tuple[Array, Array]:
+    """At a few rows of scores that serve all the groups: each term's slope in them, and whether they are normal."""
+    rng = np.random.default_rng(0)
+    z = jnp.minimum(middle(problem, inputs) + rng.uniform(0.01, 0.05, problem.size), problem.box.upper - 0.1)
+
+    def terms(scores: Array) -> Array:
+        return joined(parted_terms(problem.trace(joined([z, scores]), inputs)))
+
+    points, is_normal = rng.normal(size=(3, problem.width)), jnp.array(True)
+    if not isinstance(problem, Multilevel):
+        density = problem.given(z, inputs, points[:1])[1]
+        is_normal = jnp.allclose(density, -(points[0] ** 2 + np.log(2 * np.pi)).sum() / 2)
+    return jax.vmap(jax.jacfwd(terms))(points), is_normal
+
+
+def add_up(problem: Marginal, inputs: Inputs) -> bool:
+    """Whether each term follows one weighted sum of its normal scores, so that its slope keeps its direction."""
+    if problem.width == 1:
+        return False
+    slopes, is_normal = jax.device_get(compiled(_directions, problem)(inputs))
+    with np.errstate(all="ignore"):
+        slopes = slopes / np.linalg.norm(slopes, axis=2, keepdims=True)
+    cosines = np.abs((slopes * np.roll(slopes, 1, axis=0)).sum(axis=2))
+    return bool(is_normal and np.isfinite(cosines).any() and not (cosines < 1 - 1e-10).any())

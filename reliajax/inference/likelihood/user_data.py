@@ -47,7 +47,7 @@ class _Constant:
 class Changed:
     """Data for a model to take in place of its own, whose last rows are new. `about` is for whoever made them."""
 
-    about: Any = (), {}
+    about: Any = (), ()
 
     def __init__(self, arrays: PyTree, constant: "_Held | None") -> None:
         self.arrays, self.constant = arrays, constant

@@ -28,7 +28,7 @@ from .marginal import Marginal
 from .mistakes import explained
 from .model import Model
 from .prepare import prepare
-from .probes import spreads_of
+from .probes import add_up, spreads_of
 from .problem import Problem
 from .shear import Lean, has_far_column
 from .tracing import Message, site_shape
@@ -158,6 +158,7 @@ class UserModel(Model):
     spreads: tuple[str, ...] = ()
     by_group: tuple[str, ...] = ()
     layout: Layout | None = None
+    effects_add_up: bool = False
     latent: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()
     hidden: tuple[str, ...] = ()  # the deterministic sites that depend on either of those
@@ -256,7 +257,7 @@ class UserModel(Model):
 
     def _as_stated(self) -> "UserModel":
         """With every site a parameter."""
-        return dataclasses.replace(self, **Treatment()._asdict(), spreads=(), own_leans=())
+        return dataclasses.replace(self, **Treatment()._asdict(), spreads=(), effects_add_up=False, own_leans=())
 
     def bind(self, data: Any) -> tuple["UserModel", PyTree]:
         model, arrays, problem, jaxpr = self._as_stated()._traced_either_way(data)
@@ -281,9 +282,10 @@ class UserModel(Model):
                 model = dataclasses.replace(model, own_leans=sorter.probe.leans(model.integrated))
             if not (model.random and sorter.probe):
                 return model
-            marginal, inputs = prepare(model, arrays, None)
-            if (spreads := spreads_of(cast(Marginal, marginal), inputs)) is not None:
-                return dataclasses.replace(model, spreads=spreads)
+            problem, inputs = prepare(model, arrays, None)
+            marginal = cast(Marginal, problem)
+            if (spreads := spreads_of(marginal, inputs)) is not None:
+                return dataclasses.replace(model, spreads=spreads, effects_add_up=add_up(marginal, inputs))
         raise sorter.refusal()
 
     def with_random(self, names: Any) -> Model:

@@ -13,6 +13,7 @@ from reliajax.inference.likelihood.marginal import Marginal
 from reliajax.inference.likelihood.multilevel import Multilevel
 from reliajax.inference.likelihood.problem import Inputs, joined
 from .blocks import surface_of
+from .edges import past_the_edges
 from .newton import Status
 
 # What more nodes may change: the log-likelihood, in all or for each group; an estimate, in standard errors;
@@ -73,7 +74,7 @@ def _refined_levels(top: Top) -> Top:
                 figures = {"rough": top.problem.rule, "fine": finer.rule, "change": change, "shift": shift}
                 top.doubt = Caution("rough integral", _OFF, figures)
             break
-        top = type(top)(finer, top.inputs, top.lifted)
+        top = past_the_edges(type(top)(finer, top.inputs, top.lifted))
     return top
 
 
@@ -82,17 +83,18 @@ def refined(top: Top) -> Top:
 
     A rough rule's slope is not quite that of its height, so a climb that stalled gets more nodes too.
     """
+    top = past_the_edges(top)
     if isinstance(top.problem, Multilevel):
         return _refined_levels(top)
     while True:
         finer: Any = top.status not in (Status.INVALID, Status.NO_MAXIMUM) and top.problem.finer()
         is_rough = bool(finer) and _error(top, finer) > (1 if top.found else 0.01)
         if (is_rough or not top.found) and _needs_moving_nodes(top):
-            top = type(top)(dataclasses.replace(top.problem, nodes_move=True), top.inputs)
+            top = past_the_edges(type(top)(dataclasses.replace(top.problem, nodes_move=True), top.inputs))
             continue
         if not is_rough:
             return top
-        rough, top = top, type(top)(finer, top.inputs, top.lifted)
+        rough, top = top, past_the_edges(type(top)(finer, top.inputs, top.lifted))
         if finer.finer() is None and (change := abs(top.loglik - rough.loglik)) > 0.01:
             figures = {"rough": rough.problem.nodes, "fine": finer.nodes, "change": change}
             top.doubt = Caution("rough integral", _UNSETTLED, figures)

@@ -19,6 +19,7 @@ from reliajax.results.fleet.separate import BatchedFleet
 from reliajax.results.fleet.slab import Slab
 from reliajax.results.pooling.groups import Known
 from reliajax.results.pooling.pooled import Pooled
+from reliajax.results.posterior.posterior import Posterior
 from reliajax.results.posterior.prior import Prior
 from reliajax.results.result import Check, OfOneDataSet, Result
 from reliajax.tables.rows import Rows
@@ -108,7 +109,9 @@ class Checked(Result):
                     self.at_level(level).row_groups[: len(self.data)], self.data.row_totals()["failures"]
                 )
                 dependence = max(float(each @ each / max(each.sum(), 1.0)), dependence)
-        return examine(self.problem, sets, self.centre[None], dependence)
+        # At their medians, effects that were drawn leave residuals with too short tails. At any one draw they do not.
+        z = self.z[-1] if isinstance(self, Posterior) and self.run.effects else self.centre
+        return examine(self.problem, sets, z[None], dependence)
 
     @functools.cached_property
     @float64

@@ -108,6 +108,7 @@ def encode_draws(posterior: Any) -> dict[str, Any]:
         "conflicts": posterior.conflicts,
         "lacks_maximum": posterior.lacks_maximum,
     }
+    plain |= {"effects": sorted(run.effects)} if run.effects else {}
     priors = {name: _encode_prior(prior) for name, prior in run.options.priors.items()}
     return {name: encode(part) for name, part in plain.items()} | {"priors": priors}
 
@@ -144,4 +145,5 @@ def run_of(saved: dict[str, Any], problem: Problem, inputs: Inputs) -> tuple[Run
     z = np.clip(z, problem.box.lower, problem.box.upper).reshape(*values.shape[:2], -1)
     chains = Chains(None, z, values, saved["trust"], saved["statistics"])
     options = Sampling(priors=saved["priors"], **saved["options"])
-    return Run(None, None, Described(**saved["described"]), chains, Effort(**saved["effort"]), options), logliks
+    run = Run(None, None, Described(**saved["described"]), chains, Effort(**saved["effort"]), options)
+    return run._replace(effects=frozenset(saved.get("effects", ()))), logliks

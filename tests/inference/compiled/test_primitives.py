@@ -9,6 +9,7 @@ import pytest
 from jax import lax
 from jax.ad_checkpoint import checkpoint_name
 from jax.extend import core
+from jax.extend.core import primitives
 
 from reliajax.inference.compiled.operations import PARAMETERS
 from reliajax.inference.compiled.translation import translate
@@ -130,6 +131,8 @@ def scans(x):
 
 
 def closed_call(x):
+    if primitives.closed_call_p.name == "eval_jaxpr":
+        return primitives.closed_call_p.bind(x, call_jaxpr=jax.make_jaxpr(lambda x: (jnp.sin(x), x.sum()))(x))
     return jax.grad(jax.checkpoint(lambda x: lax.scan(lambda c, r: (c * r * jnp.sin(x[0]), None), x[0], x)[0].sum()))(x)
 
 

@@ -93,12 +93,15 @@ def test_crossed_effects_on_normal_data_are_integrated_out():
     check_posterior(model, data, post=fit.posterior(chains=2))
 
 
-def test_crossed_effects_on_counts_need_a_posterior():
+def test_crossed_effects_on_counts():
     model = crossed(lambda mean: dist.Poisson(jnp.exp(mean)))
-    data = {"y": np.random.default_rng(3).poisson(np.exp(Y / 3)).reshape(8, 3)}
-    with pytest.raises(rj.FitError, match="'lots', 'ovens' cannot be integrated out.*Use rj.posterior"):
-        rj.fit(model, data)
-    check_posterior(model, data)
+    y = np.random.default_rng(3).poisson(np.exp(Y / 3)).reshape(8, 3)
+    fit, (nodes, weights) = rj.fit(model, {"y": y}), special.roots_hermitenorm(40)
+    mu, sd, weights = *fit.params.values(), weights / weights.sum()
+    cells = stats.poisson.pmf(y[..., None, None], np.exp(mu + sd * (nodes[:, None] + nodes)))
+    lots = np.einsum("lak,lbk,lck,k->labc", *cells.swapaxes(0, 1), weights, optimize=True)
+    assert fit.loglik == pytest.approx(np.log(lots.prod(axis=0) @ weights @ weights @ weights), abs=0.02)
+    check_posterior(model, {"y": y})
 
 
 def test_a_gaussian_process():
