@@ -13,6 +13,7 @@ from .ageing.nbu import nbu_test as nbu_test
 from .ageing.power import nbu_power as nbu_power
 from .api import fit_many as fit_many
 from .api import mle as mle
+from .decisions.assumed import assume as assume
 from .decisions.stress_strength import stress_strength as stress_strength
 from .decisions.systems import k_of_n as k_of_n
 from .decisions.systems import parallel as parallel
@@ -45,6 +46,7 @@ from .errors import ReliabilityWarning as ReliabilityWarning
 from .examples import example as example
 from .inference.sampling.guess import Guess as Guess
 from .life.average import average as average
+from .life.cox import cox as cox
 from .life.data.design import Design as Design
 from .life.data.life_data import LifeData as LifeData
 from .life.fits.rank_regression import rank_regression as rank_regression
@@ -63,6 +65,9 @@ from .loading import load as load
 from .planning.demonstration import plan_demonstration as plan_demonstration
 from .planning.estimation import plan_test as plan_test
 from .ranking import rank_models as rank_models
+from .rates.data import ExposureData as ExposureData
+from .rates.exact import failure_rate as failure_rate
+from .rates.model import ConstantRate as _ConstantRate
 from .reading import read as read
 from .repairable.data.recurrent_data import RecurrentData as RecurrentData
 from .repairable.imperfect.model import ImperfectRepair as _ImperfectRepair
@@ -80,6 +85,7 @@ __version__: str
 __all__ = [
     "BirnbaumSaunders",
     "Chen",
+    "ConstantRate",
     "CumulativeExposure",
     "DataError",
     "Defective",
@@ -87,6 +93,7 @@ __all__ = [
     "DegradationData",
     "Design",
     "Exponential",
+    "ExposureData",
     "FailureModes",
     "Family",
     "Fit",
@@ -121,9 +128,12 @@ __all__ = [
     "Weibull",
     "Weibull3",
     "Wiener",
+    "assume",
     "average",
     "compare",
+    "cox",
     "example",
+    "failure_rate",
     "fit",
     "fit_many",
     "k_of_n",
@@ -940,6 +950,68 @@ def fit(
     by: _Is[str | int | list[Any] | tuple[Any, ...]],
     random: _Is[Any] = None,
 ) -> typed.FollowUpFleet:
+    """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
+
+    Args:
+        model: a family such as `rj.Weibull`, a model such as `rj.Trunsored(rj.Weibull)`, or a NumPyro
+            function of the data, whose priors give only the range of each parameter.
+        data: the model's kind of data, a frame or a path. Your own model takes any arrays, and one such
+            as `model(x, y=None)` takes a dict or a frame by name.
+        fixed: values at which to hold some parameters.
+        design: an `rj.Design` that says how the data were recorded. It matters only to simulation.
+        start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
+        by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
+            answers have a row for each group. The data may be a Dask frame.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
+
+    Raises:
+        DataError: the data are bad.
+        FitError: the likelihood has no maximum, or none was found."""
+
+@overload
+def fit(
+    model: ConstantRate,
+    data: _Is[Any],
+    *,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    design: _Is[Any] = None,
+    start: _Is[Mapping[str, Any] | None] = None,
+    by: None = None,
+    random: _Is[Any] = None,
+) -> typed.ConstantRateFit:
+    """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
+
+    Args:
+        model: a family such as `rj.Weibull`, a model such as `rj.Trunsored(rj.Weibull)`, or a NumPyro
+            function of the data, whose priors give only the range of each parameter.
+        data: the model's kind of data, a frame or a path. Your own model takes any arrays, and one such
+            as `model(x, y=None)` takes a dict or a frame by name.
+        fixed: values at which to hold some parameters.
+        design: an `rj.Design` that says how the data were recorded. It matters only to simulation.
+        start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
+        by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
+            answers have a row for each group. The data may be a Dask frame.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
+
+    Raises:
+        DataError: the data are bad.
+        FitError: the likelihood has no maximum, or none was found."""
+
+@overload
+def fit(
+    model: ConstantRate,
+    data: _Is[Any],
+    *,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    design: _Is[Any] = None,
+    start: _Is[Mapping[str, Any] | None] = None,
+    by: _Is[str | int | list[Any] | tuple[Any, ...]],
+    random: _Is[Any] = None,
+) -> typed.ConstantRateFleet:
     """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
 
     Args:
@@ -1928,6 +2000,66 @@ def posterior(
 
 @overload
 def posterior(
+    model: ConstantRate,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 1000,
+    chains: _Is[int] = 4,
+    warmup: _Is[int] = 500,
+    target_accept: _Is[float | None] = None,
+    seed: _Is[int] = 0,
+    by: None = None,
+    random: _Is[Any] = (),
+) -> typed.ConstantRatePosterior:
+    """Draw from the posterior with NUTS. The likelihood need have no maximum, so there need be no failures.
+
+    Args:
+        model, data, fixed, by: as for `rj.fit`.
+        priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
+        draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
+        target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
+            slowly are run again, with shorter steps or more of them between draws.
+        random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+
+    Warns:
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+
+@overload
+def posterior(
+    model: ConstantRate,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 1000,
+    chains: _Is[int] = 4,
+    warmup: _Is[int] = 500,
+    target_accept: _Is[float | None] = None,
+    seed: _Is[int] = 0,
+    by: _Is[str | int | list[Any] | tuple[Any, ...]],
+    random: _Is[Any] = (),
+) -> typed.ConstantRatePosteriorFleet:
+    """Draw from the posterior with NUTS. The likelihood need have no maximum, so there need be no failures.
+
+    Args:
+        model, data, fixed, by: as for `rj.fit`.
+        priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
+        draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
+        target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
+            slowly are run again, with shorter steps or more of them between draws.
+        random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+
+    Warns:
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+
+@overload
+def posterior(
     model: FunctionType,
     data: _Is[Any],
     *,
@@ -2290,6 +2422,20 @@ def prior(
 
 @overload
 def prior(
+    model: ConstantRate,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 4000,
+    seed: _Is[int] = 0,
+) -> typed.ConstantRatePosterior:
+    """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
+
+    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+
+@overload
+def prior(
     model: FunctionType,
     data: _Is[Any],
     *,
@@ -2356,6 +2502,9 @@ class Spline(_Spline):
 
 class Trunsored(_Trunsored):
     "Only a fraction p of the units is defective and can fail; their lives follow `family`.\n\nThis is Hirose's (2000) trunsored model, also called the limited failure population or cure\nmodel. With `bounded=False`, p may pass 1, as the test of p = 1 needs. `formula` puts covariates\non the log of the defectives' scale, and `p_formula` on the logit of p."
+
+class ConstantRate(_ConstantRate):
+    'Failures come at a rate that is the same at every age, so their count is Poisson\'s.\n\nIt takes failures and exposures, lives or repairs. A `formula` makes ln(rate) linear in covariates, and\n"(1 | site)" in it gives each site an effect.'
 
 class ImperfectRepair(_ImperfectRepair):
     "A system fails as a unit of `family` would at its virtual age, which each repair sets back.\n\nAfter a gap x, a virtual age v becomes v + q·x with `kind=1`, where a repair undoes only the wear since the one\nbefore, and q·(v + x) with `kind=2`, where it undoes some of all the wear. So q = 0 is as good as new, and\nq = 1 as bad as old."

@@ -11,7 +11,7 @@ import numpy as np
 
 from reliajax.api import as_model
 from reliajax.arrays import float64
-from reliajax.cautions import Caution, counted, warn
+from reliajax.cautions import Caution, counted, gathering, warn
 from reliajax.errors import DataError, FitError
 from reliajax.inference.compiled import own_families
 from reliajax.inference.likelihood.model import Model
@@ -124,12 +124,27 @@ def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
     """
     path = Path(path).expanduser()
     content = document.read(path)
+    if "call" in content:
+        return _called(path, content)
     if "averaged" not in content:
         return _restored(path, content, model)
     models = [None] * len(content["averaged"]) if model is None else model
     if not isinstance(models, list | tuple) or len(models) != len(content["averaged"]):
         raise DataError(f"{path.name} is an average of {len(content['averaged'])} fits. Give model= a list of as many.")
     return public("average")([_restored(path, *each) for each in zip(content["averaged"], models, strict=True)])
+
+
+def _called(path: Path, content: dict[str, Any]) -> Any:
+    try:
+        arguments = decode(content["arguments"])
+        if content["call"] == "cox":
+            with gathering():
+                return public("cox")(arguments["data"], arguments["formula"])
+        family, params = decode_model({"family": arguments["family"]}), arguments["params"]
+        life = family(**{name: params[name] for name in family.parameters})
+        return public("assume")(public("Defective")(life, params["p"]) if "p" in params else life)
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise DataError(f"{path.name} is damaged, or needs a newer reliajax: {error}") from None
 
 
 def _restored(path: Path, content: dict[str, Any], model: Any) -> Any:

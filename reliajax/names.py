@@ -15,6 +15,7 @@ _MODULES = {
     "ageing.nbu": "more_nbu_test nbu_test",
     "ageing.power": "nbu_power",
     "api": "fit fit_many mle posterior prior",
+    "decisions.assumed": "assume",
     "decisions.stress_strength": "stress_strength",
     "decisions.systems": "k_of_n parallel series",
     "degradation.data": "DegradationData",
@@ -29,6 +30,7 @@ _MODULES = {
     "examples": "example",
     "inference.sampling.guess": "Guess",
     "life.average": "average",
+    "life.cox": "cox",
     "life.data.design": "Design",
     "life.data.life_data": "LifeData",
     "life.fits.rank_regression": "rank_regression",
@@ -46,6 +48,9 @@ _MODULES = {
     "planning.demonstration": "plan_demonstration",
     "planning.estimation": "plan_test",
     "ranking": "rank_models",
+    "rates.data": "ExposureData",
+    "rates.exact": "failure_rate",
+    "rates.model": "ConstantRate",
     "reading": "read",
     "repairable.data.recurrent_data": "RecurrentData",
     "repairable.imperfect.model": "ImperfectRepair",
@@ -63,7 +68,9 @@ _MODULES = {
 }
 HOMES = {name: f".{module}" for module, names in _MODULES.items() for name in names.split()}
 _FAMILIES = [name for name in _MODULES["distributions"].split() if name not in ("Defective", "Family")]
-COMMAND_LINE_MODELS = {name.lower(): name for name in (*_FAMILIES, "ImperfectRepair", "LogLinear", "PowerLaw")}
+COMMAND_LINE_MODELS = {
+    name.lower(): name for name in (*_FAMILIES, "ConstantRate", "ImperfectRepair", "LogLinear", "PowerLaw")
+}
 
 
 def public(name: str) -> Any:

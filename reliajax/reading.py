@@ -7,6 +7,8 @@ from reliajax.degradation.reading import make_readings
 from reliajax.errors import DataError
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import make_lives
+from reliajax.rates.data import ExposureData
+from reliajax.rates.reading import make_exposures
 from reliajax.repairable.data.reading import make_repairs
 from reliajax.repairable.data.recurrent_data import RecurrentData
 from reliajax.tables.files.opening import open_table
@@ -15,12 +17,13 @@ from reliajax.tables.readings.choice import Builder, read_table
 from reliajax.warranty.follow_up.data import FollowUpData
 from reliajax.warranty.follow_up.reading import make_follow_ups
 
-Data: TypeAlias = LifeData | RecurrentData | FollowUpData | DegradationData
+Data: TypeAlias = LifeData | RecurrentData | FollowUpData | DegradationData | ExposureData
 _BUILDERS: dict[str, Builder[Data]] = {
     "life": make_lives,
     "repairs": make_repairs,
     "follow_up": make_follow_ups,
     "degradation": make_readings,
+    "exposure": make_exposures,
 }
 
 
@@ -67,10 +70,10 @@ def read(
 
     Args:
         source: a local path, an open file, a frame, or a dict of columns.
-        kind: "life", "repairs", "follow_up" or "degradation", for a table that does not show which it holds.
-        time: the age at failure, or the age reached so far.
+        kind: "life", "repairs", "follow_up", "degradation" or "exposure", for a table that does not show which it is.
+        time: the age at failure, or the age reached so far. For exposures, the total time in service.
         failed: the status, where 1 or yes is a failure. True says that every unit failed. For degradation, it
-            marks the readings that are exact.
+            marks the readings that are exact; for exposures, it counts the failures.
         censored: the status, where 1 or yes is a unit still running.
         count: how many units each row stands for.
         inspected: how many units were inspected at that age. `failed` then counts those found failed.
@@ -99,6 +102,9 @@ def read(
     """
     options = dict(locals())
     return read_data(options.pop("source"), ReadOptions(**options))
+
+
+read.builders = _BUILDERS  # type: ignore[attr-defined]  # for a subject that takes the data of others
 
 
 def read_data(source: Any, options: ReadOptions) -> Data:

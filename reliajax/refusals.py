@@ -56,6 +56,10 @@ class Refusal(StrEnum):
         "A random effect pools the groups in one fit, and by= fits them apart. Leave out by=, and ask fit.groups about "
         "each."
     )
+    NO_CHANGES = (
+        "Changes are found for a fit, a posterior or a fleet of a built-in model whose rows stand alone, and that has "
+        "no random effects. Fit such a model, with by= for a fleet."
+    )
     FLEET_OF_FORMULAS = "A process with a formula fits all the systems at once. Leave out by=, or the formula."
     FLEET_OF_EFFECTS = "A fleet cannot integrate out random effects. Fit each group with rj.fit, or pass random=()."
     NOT_ON_A_CLUSTER = "This model fits one group at a time, and not on a cluster. Give it frame.compute()."

@@ -12,15 +12,17 @@ from reliajax.arrays import Array
 from reliajax.degradation.data import DegradationData
 from reliajax.inference.likelihood.model import Params
 from reliajax.life.data.life_data import LifeData
-from reliajax.life.decisions.frames import Replacement, Spares
+from reliajax.life.decisions.frames import Replacement, Spares, Stock
 from reliajax.life.forecast.frame import PeriodForecast
 from reliajax.plotting import Axes
+from reliajax.rates.data import ExposureData
 from reliajax.repairable.data.recurrent_data import RecurrentData
 from reliajax.repairable.imperfect.effect import RepairEffect
+from reliajax.repairable.power_law.growth.phases import Phases
 from reliajax.repairable.trend import Trend
 from reliajax.results.answers import Interval
 from reliajax.results.display import TestResult
-from reliajax.results.frames import Forecast
+from reliajax.results.frames import Changes, Forecast
 from reliajax.results.posterior.weighing import Evidence
 from reliajax.results.region import Region
 from reliajax.warranty.follow_up.data import FollowUpData
@@ -135,8 +137,10 @@ class Fit(Protocol):
         self,
         name: Literal[
             "acceleration_factor",
+            "availability",
             "b_life",
             "backtest",
+            "changes",
             "claim_rate",
             "crow_amsaa",
             "defective_share",
@@ -148,6 +152,7 @@ class Fit(Protocol):
             "goodness_of_fit",
             "groups",
             "groups_of",
+            "hazard",
             "intensity",
             "mean_life",
             "modes",
@@ -155,10 +160,12 @@ class Fit(Protocol):
             "never_fails",
             "overhaul",
             "pattern",
+            "phases",
             "plot_duane",
             "plot_stress",
             "predict",
             "projection",
+            "rate",
             "reliability",
             "remaining_life",
             "repair_effect",
@@ -277,8 +284,10 @@ class Posterior(Protocol):
         self,
         name: Literal[
             "acceleration_factor",
+            "availability",
             "b_life",
             "backtest",
+            "changes",
             "claim_rate",
             "defective_share",
             "defectives",
@@ -287,6 +296,7 @@ class Posterior(Protocol):
             "forecast",
             "groups",
             "groups_of",
+            "hazard",
             "intensity",
             "mean_life",
             "mtbf",
@@ -295,6 +305,7 @@ class Posterior(Protocol):
             "plot_stress",
             "predict",
             "projection",
+            "rate",
             "reliability",
             "remaining_life",
             "replacement",
@@ -382,14 +393,17 @@ class Fleet(Protocol):
         self,
         name: Literal[
             "acceleration_factor",
+            "availability",
             "b_life",
             "backtest",
+            "changes",
             "claim_rate",
             "defective_share",
             "defectives",
             "expected_repairs",
             "failure_chance",
             "forecast",
+            "hazard",
             "intensity",
             "mean_life",
             "mtbf",
@@ -398,6 +412,7 @@ class Fleet(Protocol):
             "plot_stress",
             "predict",
             "projection",
+            "rate",
             "reliability",
             "remaining_life",
             "replacement",
@@ -462,6 +477,18 @@ class _Shared1:
         seed: int = 0,
     ) -> DataFrame:
         """The age by which `percent` of the units have failed. It is infinite if so many never fail."""
+    def hazard(
+        self,
+        time: Any,
+        *,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The failures per unit of time among the units that have reached each age."""
     def mean_life(
         self,
         *,
@@ -630,6 +657,18 @@ class _Shared2:
             cumulative_lower and cumulative_upper. It also has `.total` and `.plot()`."""
 
 class _Shared3:
+    def changes(self, later: Any, *, level: float = 0.95) -> Changes:
+        """Set a later extract of the same records against this fit, and flag what has failed more than forecast.
+
+        Args:
+            later: all the earlier records, brought up to date, and any new ones. It need not name its units.
+            level: 1 less the false discovery rate.
+
+        Returns:
+            A frame with a row for each group: the new failures that were observed, those expected, a one-sided pvalue,
+            its qvalue, whether it is flagged, and its status. `.new` and `.vanished` list the groups of just one."""
+
+class _Shared4:
     def check(self) -> DataFrame:
         """A frame with a row for each check: whether it `passed`, and its `finding` in words."""
     @property
@@ -638,11 +677,11 @@ class _Shared3:
     @property
     def params(self) -> dict[str, Any]: ...
 
-class _Shared4:
+class _Shared5:
     @property
     def data(self) -> LifeData: ...
 
-class _Shared5:
+class _Shared6:
     def estimate(
         self,
         function: Callable[[Params], Array] | str,
@@ -657,7 +696,7 @@ class _Shared5:
         For a fit it must be differentiable, and written with `jax.numpy`. The dict also knows the model's
         `numpyro.deterministic` sites, and the name of one, or of a parameter, can stand in for the function."""
 
-class _Shared6:
+class _Shared7:
     @property
     def fixed(self) -> dict[str, Any]:
         """The parameters that were held, with their values."""
@@ -667,7 +706,7 @@ class _Shared6:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, the data and the estimates or draws as JSON, for `rj.load`."""
 
-class _Shared7:
+class _Shared8:
     def goodness_of_fit(self, *, replicates: int = 999, seed: int = 0) -> TestResult:
         """Test whether the data could have come from this model, under any censoring and truncation.
 
@@ -699,7 +738,7 @@ class _Shared7:
             paper: a family's name, such as "lognormal". By default the axes' paper, or else the family's own.
             label, color: for drawing several fits on the same axes."""
 
-class _Shared8:
+class _Shared9:
     def interval(
         self,
         name: str,
@@ -717,11 +756,11 @@ class _Shared8:
                 are few, and profiles otherwise. A posterior has its draws, and takes none.
             seed: for the two methods that simulate."""
 
-class _Shared9:
+class _Shared10:
     def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
         """The profile likelihood of a parameter, with the cut that gives its bounds."""
 
-class _Shared10:
+class _Shared11:
     def posterior(
         self,
         *,
@@ -734,11 +773,11 @@ class _Shared10:
     ) -> FamilyPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared11:
+class _Shared12:
     def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
-class _Shared12:
+class _Shared13:
     def b_life(
         self,
         percent: Any,
@@ -751,6 +790,18 @@ class _Shared12:
         seed: int = 0,
     ) -> DataFrame:
         """The age by which `percent` of the units have failed. It is infinite if so many never fail."""
+    def hazard(
+        self,
+        time: Any,
+        *,
+        at: Any = None,
+        defective_only: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The failures per unit of time among the units that have reached each age."""
     def mean_life(
         self,
         *,
@@ -836,7 +887,7 @@ class _Shared12:
             A frame with the number to expect and its prediction bounds. Its `.stock` is the fewest spares that
             are enough with the chance `level`, which is the upper bound of `side="upper"`."""
 
-class _Shared13:
+class _Shared14:
     def backtest(
         self,
         periods: int,
@@ -918,7 +969,7 @@ class _Shared13:
             A frame with a row for each period: estimate, lower and upper, and the running total as cumulative,
             cumulative_lower and cumulative_upper. It also has `.total` and `.plot()`."""
 
-class _Shared14:
+class _Shared15:
     def estimate(
         self,
         function: Callable[[Params], Array] | str,
@@ -949,7 +1000,7 @@ class _Shared14:
                 are few, and profiles otherwise. A posterior has its draws, and takes none.
             seed: for the two methods that simulate."""
 
-class _Shared15:
+class _Shared16:
     def evidence(self, *, seed: int = 0) -> Evidence:
         """The likelihood averaged over the priors, as `.log` with its error `.se`, for comparing models.
 
@@ -997,7 +1048,7 @@ class _Shared15:
     @property
     def trust(self) -> dict[str, Any]: ...
 
-class _Shared16:
+class _Shared17:
     def __contains__(self, name: Hashable) -> bool: ...
     def __iter__(self) -> Iterator[Any]: ...
     def __len__(self) -> int: ...
@@ -1005,11 +1056,11 @@ class _Shared16:
     def params(self) -> DataFrame:
         """The estimates, as a frame."""
 
-class _Shared17:
+class _Shared18:
     def __getitem__(self, name: Hashable) -> FamilyFit:
         """One group's own result."""
 
-class _Shared18:
+class _Shared19:
     def check(self) -> DataFrame:
         """A frame with a row for each group and check: whether it `passed`, and its `finding` in words.
 
@@ -1033,7 +1084,7 @@ class _Shared18:
     @property
     def table(self) -> DataFrame: ...
 
-class _Shared19:
+class _Shared20:
     def interval(
         self,
         name: str,
@@ -1054,7 +1105,7 @@ class _Shared19:
     ) -> DataFrame:
         """A frame with a row for each group and free parameter: estimate, lower and upper."""
 
-class _Shared20:
+class _Shared21:
     def screen(self, *, fdr: float = 0.05, **goal: Any) -> DataFrame:
         """Flag the groups that are worse than a goal or, with none given, that are wearing out.
 
@@ -1068,11 +1119,11 @@ class _Shared20:
             A frame with each group's estimate, one-sided pvalue, qvalue and whether it is flagged. A group with no
             p-value is never flagged, but counts among the tests."""
 
-class _Shared21:
+class _Shared22:
     def __getitem__(self, name: Hashable) -> FamilyPosterior:
         """One group's own result."""
 
-class _Shared22:
+class _Shared23:
     @property
     def pattern(self) -> str:
         """Hirose's case: "A" if p is estimated at 1, "B" if p = 1 is rejected at 5%, and "C" between."""
@@ -1098,7 +1149,7 @@ class _Shared22:
         Args:
             limit: that age, for all rows or for each. It is needed only when lots differ in age."""
 
-class _Shared23:
+class _Shared24:
     def acceleration_factor(
         self,
         *,
@@ -1111,7 +1162,7 @@ class _Shared23:
     ) -> DataFrame:
         """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
 
-class _Shared24:
+class _Shared25:
     def defective_share(
         self,
         *,
@@ -1123,7 +1174,7 @@ class _Shared24:
     ) -> DataFrame:
         """p at each set of conditions, by default the tested ones."""
 
-class _Shared25:
+class _Shared26:
     def plot_stress(
         self,
         ax: Axes | None = None,
@@ -1143,7 +1194,7 @@ class _Shared25:
                 median or commonest level, and the data are moved there by the fitted acceleration.
             percent: the B-lives to draw. The first has a pointwise band, with `level` and `method` as in `plot`."""
 
-class _Shared26:
+class _Shared27:
     def test_common_shape(self, *, by: str | None = None, bartlett: bool = False, seed: int = 0) -> TestResult:
         """Test that the shape (or sigma) is the same in every group, as the model assumes.
 
@@ -1154,7 +1205,7 @@ class _Shared26:
             bartlett: divide the statistic by its mean in simulated data, per degree of freedom. With a
                 handful of failures a group, the plain test rejects too often."""
 
-class _Shared27:
+class _Shared28:
     @property
     def groups(self) -> TrunsoredGroups:
         """A fleet of the known groups, each given its own data and the doubt about what they share.
@@ -1163,7 +1214,7 @@ class _Shared27:
     def groups_of(self, level: str) -> TrunsoredGroups:
         """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
-class _Shared28:
+class _Shared29:
     def acceleration_factor(
         self,
         *,
@@ -1176,7 +1227,7 @@ class _Shared28:
     ) -> DataFrame:
         """How many times longer units last at `use` than at each of `at`, by default the tested conditions."""
 
-class _Shared29:
+class _Shared30:
     def defective_share(
         self,
         *,
@@ -1188,23 +1239,23 @@ class _Shared29:
     ) -> DataFrame:
         """p at each set of conditions, by default the tested ones."""
 
-class _Shared30:
+class _Shared31:
     def __getitem__(self, name: Hashable) -> TrunsoredFit:
         """One group's own result."""
 
-class _Shared31:
+class _Shared32:
     def __getitem__(self, name: Hashable) -> TrunsoredPosterior:
         """One group's own result."""
 
-class _Shared32:
+class _Shared33:
     def __getitem__(self, name: Hashable) -> TrunsoredGroup:
         """One group's own result."""
 
-class _Shared33:
+class _Shared34:
     def check(self) -> DataFrame:
         """The checks of the pooled result, whose model the groups share."""
 
-class _Shared34:
+class _Shared35:
     def plot(self, ax: Axes | None = None, *, separate: Any = None, **options: Any) -> Axes:
         """The worst groups, as any fleet plots them.
 
@@ -1219,7 +1270,7 @@ class _Shared34:
     @property
     def table(self) -> DataFrame: ...
 
-class _Shared35:
+class _Shared36:
     @property
     def design(self) -> str:
         """In words, how the pooled result takes the data to have been recorded."""
@@ -1236,15 +1287,15 @@ class _Shared35:
     ) -> DataFrame:
         """A frame with a row for each of its effects: estimate, lower and upper."""
 
-class _Shared36:
+class _Shared37:
     def plot(self, ax: Axes | None = None, *, at: Any = None, level: float = 0.95) -> Axes:
         """Its own data, with its fit and band. With covariates, the fit is `at` some conditions, or its first row's."""
 
-class _Shared37:
+class _Shared38:
     def simulate(self, *, seed: int = 0, design: Any = None) -> LifeData:
         """New data at the same conditions, with the columns that the formulas read."""
 
-class _Shared38:
+class _Shared39:
     def posterior(
         self,
         *,
@@ -1259,26 +1310,26 @@ class _Shared38:
     def test_common_shape(self, *, by: str | None = None, bartlett: bool = False, seed: int = 0) -> TestResult:
         """Not for a changing stress, where a unit belongs to no one level."""
 
-class _Shared39:
+class _Shared40:
     def __getitem__(self, name: Hashable) -> CumulativeExposureFit:
         """One group's own result."""
 
-class _Shared40:
+class _Shared41:
     def __getitem__(self, name: Hashable) -> CumulativeExposurePosterior:
         """One group's own result."""
 
-class _Shared41:
+class _Shared42:
     @property
     def data(self) -> DegradationData: ...
 
-class _Shared42:
+class _Shared43:
     @property
     def groups(self) -> WienerGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
     def groups_of(self, level: str) -> WienerGroups:
         """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
-class _Shared43:
+class _Shared44:
     def never_fails(
         self,
         *,
@@ -1289,7 +1340,7 @@ class _Shared43:
     ) -> DataFrame:
         """The share of units that never reach the threshold: they head the other way, or level off short of it."""
 
-class _Shared44:
+class _Shared45:
     def plot(
         self,
         ax: Axes | None = None,
@@ -1311,7 +1362,7 @@ class _Shared44:
         For a path it is the reading's distance from the unit's own path. For a process it is the normal score of the
         step, given the unit's earlier ones."""
 
-class _Shared45:
+class _Shared46:
     def posterior(
         self,
         *,
@@ -1324,11 +1375,11 @@ class _Shared45:
     ) -> WienerPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared46:
+class _Shared47:
     def simulate(self, *, seed: int = 0, design: Any = None) -> DegradationData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
-class _Shared47:
+class _Shared48:
     def never_fails(
         self,
         *,
@@ -1339,11 +1390,11 @@ class _Shared47:
     ) -> DataFrame:
         """The share of units that never reach the threshold: they head the other way, or level off short of it."""
 
-class _Shared48:
+class _Shared49:
     def __getitem__(self, name: Hashable) -> WienerFit:
         """One group's own result."""
 
-class _Shared49:
+class _Shared50:
     def interval(
         self,
         name: str,
@@ -1364,15 +1415,15 @@ class _Shared49:
     ) -> pd.DataFrame:
         """A frame with a row for each group and free parameter: estimate, lower and upper."""
 
-class _Shared50:
+class _Shared51:
     def __getitem__(self, name: Hashable) -> WienerPosterior:
         """One group's own result."""
 
-class _Shared51:
+class _Shared52:
     def __getitem__(self, name: Hashable) -> WienerGroup:
         """One group's own result."""
 
-class _Shared52:
+class _Shared53:
     def b_life(
         self,
         percent: Any,
@@ -1411,7 +1462,7 @@ class _Shared52:
                 counts from its last reading.
             percent: in place of the median, the time in which it has this percent chance of failing."""
 
-class _Shared53:
+class _Shared54:
     def b_life(
         self,
         percent: Any,
@@ -1452,14 +1503,14 @@ class _Shared53:
                 counts from its last reading.
             percent: in place of the median, the time in which it has this percent chance of failing."""
 
-class _Shared54:
+class _Shared55:
     @property
     def groups(self) -> GammaProcessGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
     def groups_of(self, level: str) -> GammaProcessGroups:
         """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
-class _Shared55:
+class _Shared56:
     def posterior(
         self,
         *,
@@ -1472,19 +1523,19 @@ class _Shared55:
     ) -> GammaProcessPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared56:
+class _Shared57:
     def __getitem__(self, name: Hashable) -> GammaProcessFit:
         """One group's own result."""
 
-class _Shared57:
+class _Shared58:
     def __getitem__(self, name: Hashable) -> GammaProcessPosterior:
         """One group's own result."""
 
-class _Shared58:
+class _Shared59:
     def __getitem__(self, name: Hashable) -> GammaProcessGroup:
         """One group's own result."""
 
-class _Shared59:
+class _Shared60:
     def posterior(
         self,
         *,
@@ -1497,7 +1548,7 @@ class _Shared59:
     ) -> LifePosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared60:
+class _Shared61:
     @property
     def groups(self) -> LifeGroups:
         """A fleet of the known groups, each given its own data and the doubt about what they share.
@@ -1506,19 +1557,34 @@ class _Shared60:
     def groups_of(self, level: str) -> LifeGroups:
         """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
-class _Shared61:
+class _Shared62:
     def __getitem__(self, name: Hashable) -> LifeFit:
         """One group's own result."""
 
-class _Shared62:
+class _Shared63:
     def __getitem__(self, name: Hashable) -> LifePosterior:
         """One group's own result."""
 
-class _Shared63:
+class _Shared64:
     def __getitem__(self, name: Hashable) -> LifeGroup:
         """One group's own result."""
 
-class _Shared64:
+class _Shared65:
+    def availability(
+        self,
+        time: Any = None,
+        *,
+        repair_time: Any,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated", "exact"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The share of the time that a system of each age is up: MTBF/(MTBF + MTTR).
+
+        Args:
+            repair_time: the mean time that a repair takes, in the unit of the ages; or a fit of repair times."""
     def crow_amsaa(
         self,
         *,
@@ -1610,6 +1676,21 @@ class _Shared64:
 
         The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
         Without wear-out the age is infinite. An infinite upper bound means that wear-out is not proven."""
+    def phases(
+        self,
+        ends: Any,
+        *,
+        restart: bool = False,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> Phases:
+        """A growth test in phases, with a power law for each.
+
+        Args:
+            ends: the ages at which the phases ended. The last may be left out.
+            restart: whether each phase counts its time from its own start, and not from that of the test."""
     def plot_duane(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile") -> Axes:
         """The cumulative MTBF on log-log axes, where a power law is a straight line."""
     def posterior(
@@ -1629,11 +1710,11 @@ class _Shared64:
     def unbiased_shape(self) -> float:
         """Crow's unbiased β: (n - 1)/n of the estimate for one system, or (n - 2)/n if it ended at a failure."""
 
-class _Shared65:
+class _Shared66:
     @property
     def data(self) -> RecurrentData: ...
 
-class _Shared66:
+class _Shared67:
     def forecast(
         self,
         horizon: Any,
@@ -1655,7 +1736,7 @@ class _Shared66:
             method: where a fit's doubt about the parameters comes from. "auto" takes it from their likelihood; the
                 others are "bootstrap", "wald", and "plug-in", which leaves it out."""
 
-class _Shared67:
+class _Shared68:
     def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "profile", at: Any = None) -> Axes:
         """The mean cumulative function of the data, with the fit at each tested set of conditions, or those `at`."""
     def test_common_scale(self, *, seed: int = 0) -> TestResult:
@@ -1670,7 +1751,7 @@ class _Shared67:
     def trend(self, *, level: float = 0.95, method: str = "auto", seed: int = 0) -> Trend:
         """Improving, stable or wearing out: a verdict from the bounds on the trend, beside the tests of it."""
 
-class _Shared68:
+class _Shared69:
     def projection(
         self,
         fixes: Any,
@@ -1690,11 +1771,43 @@ class _Shared68:
                 prevent. Give a dict, or a frame or a path with the columns mode and effectiveness.
             mode: the column of the data that has each failure's mode, if its name does not say so."""
 
-class _Shared69:
+class _Shared70:
     def simulate(self, *, seed: int = 0, design: Any = None) -> RecurrentData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
-class _Shared70:
+class _Shared71:
+    def spares(
+        self,
+        horizon: Any,
+        *,
+        units: Any = None,
+        age: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> Stock:
+        """The spares used over each horizon, if each repair takes one. `.stock` is enough with the chance `level`.
+
+        Args:
+            units, age: how many systems are in service, and how old they are. By default, those in the data."""
+
+class _Shared72:
+    def availability(
+        self,
+        time: Any = None,
+        *,
+        repair_time: Any,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The share of the time that a system of each age is up: MTBF/(MTBF + MTTR).
+
+        Args:
+            repair_time: the mean time that a repair takes, in the unit of the ages; or a fit of repair times."""
     def expected_repairs(
         self,
         time: Any = None,
@@ -1767,11 +1880,43 @@ class _Shared70:
         The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
         Without wear-out the age is infinite. An infinite upper bound means that wear-out is not proven."""
 
-class _Shared71:
+class _Shared73:
+    def spares(
+        self,
+        horizon: Any,
+        *,
+        units: Any = None,
+        age: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> Stock:
+        """The spares used over each horizon, if each repair takes one. `.stock` is enough with the chance `level`.
+
+        Args:
+            units, age: how many systems are in service, and how old they are. By default, those in the data."""
+
+class _Shared74:
     def __getitem__(self, name: Hashable) -> PowerLawFit:
         """One group's own result."""
 
-class _Shared72:
+class _Shared75:
+    def availability(
+        self,
+        time: Any = None,
+        *,
+        repair_time: Any,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The share of the time that a system of each age is up: MTBF/(MTBF + MTTR).
+
+        Args:
+            repair_time: the mean time that a repair takes, in the unit of the ages; or a fit of repair times."""
     def expected_repairs(
         self,
         time: Any = None,
@@ -1824,11 +1969,11 @@ class _Shared72:
         The second row is the cost of keeping to the estimated age, with bounds on what that will really cost.
         Without wear-out the age is infinite. An infinite upper bound means that wear-out is not proven."""
 
-class _Shared73:
+class _Shared76:
     def __getitem__(self, name: Hashable) -> PowerLawPosterior:
         """One group's own result."""
 
-class _Shared74:
+class _Shared77:
     def posterior(
         self,
         *,
@@ -1841,7 +1986,7 @@ class _Shared74:
     ) -> LogLinearPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared75:
+class _Shared78:
     @property
     def groups(self) -> LogLinearGroups:
         """A fleet of the known groups, each given its own data and the doubt about what they share.
@@ -1850,26 +1995,26 @@ class _Shared75:
     def groups_of(self, level: str) -> LogLinearGroups:
         """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
-class _Shared76:
+class _Shared79:
     def __getitem__(self, name: Hashable) -> LogLinearFit:
         """One group's own result."""
 
-class _Shared77:
+class _Shared80:
     def __getitem__(self, name: Hashable) -> LogLinearPosterior:
         """One group's own result."""
 
-class _Shared78:
+class _Shared81:
     def __getitem__(self, name: Hashable) -> LogLinearGroup:
         """One group's own result."""
 
-class _Shared79:
+class _Shared82:
     @property
     def groups(self) -> DegradationGroups:
         """A fleet of the units, each given its own readings and the doubt about what they share."""
     def groups_of(self, level: str) -> DegradationGroups:
         """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
-class _Shared80:
+class _Shared83:
     def posterior(
         self,
         *,
@@ -1882,19 +2027,19 @@ class _Shared80:
     ) -> DegradationPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared81:
+class _Shared84:
     def __getitem__(self, name: Hashable) -> DegradationFit:
         """One group's own result."""
 
-class _Shared82:
+class _Shared85:
     def __getitem__(self, name: Hashable) -> DegradationPosterior:
         """One group's own result."""
 
-class _Shared83:
+class _Shared86:
     def __getitem__(self, name: Hashable) -> DegradationGroup:
         """One group's own result."""
 
-class _Shared84:
+class _Shared87:
     @property
     def modes(self) -> dict[str, Any]:
         """A fit for each mode, as if it were the only one: what would be left with the others removed."""
@@ -1910,33 +2055,12 @@ class _Shared84:
     ) -> FailureModesPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared85:
+class _Shared88:
     def __getitem__(self, name: Hashable) -> FailureModesFit:
         """One group's own result."""
 
-class _Shared86:
-    def __getitem__(self, name: Hashable) -> FailureModesPosterior:
-        """One group's own result."""
-
-class _Shared87:
-    def posterior(
-        self,
-        *,
-        priors: Mapping[str, Any] | Posterior | None = None,
-        draws: int = 1000,
-        chains: int = 4,
-        warmup: int = 500,
-        target_accept: float | None = None,
-        seed: int = 0,
-    ) -> MixturePosterior:
-        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
-
-class _Shared88:
-    def __getitem__(self, name: Hashable) -> MixtureFit:
-        """One group's own result."""
-
 class _Shared89:
-    def __getitem__(self, name: Hashable) -> MixturePosterior:
+    def __getitem__(self, name: Hashable) -> FailureModesPosterior:
         """One group's own result."""
 
 class _Shared90:
@@ -1949,18 +2073,53 @@ class _Shared90:
         warmup: int = 500,
         target_accept: float | None = None,
         seed: int = 0,
-    ) -> SplinePosterior:
+    ) -> MixturePosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
 class _Shared91:
-    def __getitem__(self, name: Hashable) -> SplineFit:
+    def __getitem__(self, name: Hashable) -> MixtureFit:
         """One group's own result."""
 
 class _Shared92:
-    def __getitem__(self, name: Hashable) -> SplinePosterior:
+    def __getitem__(self, name: Hashable) -> MixturePosterior:
         """One group's own result."""
 
 class _Shared93:
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | Posterior | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> SplinePosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared94:
+    def __getitem__(self, name: Hashable) -> SplineFit:
+        """One group's own result."""
+
+class _Shared95:
+    def __getitem__(self, name: Hashable) -> SplinePosterior:
+        """One group's own result."""
+
+class _Shared96:
+    def availability(
+        self,
+        time: Any = None,
+        *,
+        repair_time: Any,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The share of the time that a system of each age is up: MTBF/(MTBF + MTTR).
+
+        Args:
+            repair_time: the mean time that a repair takes, in the unit of the ages; or a fit of repair times."""
     def expected_repairs(
         self,
         time: Any = None,
@@ -2011,7 +2170,7 @@ class _Shared93:
     ) -> DataFrame:
         """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
 
-class _Shared94:
+class _Shared97:
     def plot(self, ax: Axes | None = None, *, level: float = 0.95, method: str = "auto") -> Axes:
         """The mean cumulative function of the data, with the fit and its band."""
     def plot_profile(self, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
@@ -2030,7 +2189,21 @@ class _Shared94:
     def repair_effect(self, *, level: float = 0.95, method: str = "auto", seed: int = 0) -> RepairEffect:
         """As good as new, as bad as old, or between: a verdict from the bounds on q."""
 
-class _Shared95:
+class _Shared98:
+    def availability(
+        self,
+        time: Any = None,
+        *,
+        repair_time: Any,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The share of the time that a system of each age is up: MTBF/(MTBF + MTTR).
+
+        Args:
+            repair_time: the mean time that a repair takes, in the unit of the ages; or a fit of repair times."""
     def expected_repairs(
         self,
         time: Any = None,
@@ -2081,15 +2254,15 @@ class _Shared95:
     ) -> DataFrame:
         """The instantaneous MTBF, 1/m(t), or the cumulative one, t/M(t)."""
 
-class _Shared96:
+class _Shared99:
     def __getitem__(self, name: Hashable) -> ImperfectRepairFit:
         """One group's own result."""
 
-class _Shared97:
+class _Shared100:
     def __getitem__(self, name: Hashable) -> ImperfectRepairPosterior:
         """One group's own result."""
 
-class _Shared98:
+class _Shared101:
     def claim_rate(
         self,
         *,
@@ -2100,11 +2273,11 @@ class _Shared98:
     ) -> DataFrame:
         """The chance that a unit fails within its warranty."""
 
-class _Shared99:
+class _Shared102:
     @property
     def data(self) -> FollowUpData: ...
 
-class _Shared100:
+class _Shared103:
     @property
     def expected_information(self) -> DataFrame:
         """The expected Fisher information of this many units at the estimate, laid out as `information`.
@@ -2124,11 +2297,11 @@ class _Shared100:
     ) -> FollowUpPosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared101:
+class _Shared104:
     def simulate(self, *, seed: int = 0, design: Any = None) -> FollowUpData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
-class _Shared102:
+class _Shared105:
     def claim_rate(
         self,
         *,
@@ -2139,12 +2312,82 @@ class _Shared102:
     ) -> DataFrame:
         """The chance that a unit fails within its warranty."""
 
-class _Shared103:
+class _Shared106:
     def __getitem__(self, name: Hashable) -> FollowUpFit:
         """One group's own result."""
 
-class _Shared104:
+class _Shared107:
     def __getitem__(self, name: Hashable) -> FollowUpPosterior:
+        """One group's own result."""
+
+class _Shared108:
+    @property
+    def data(self) -> ExposureData: ...
+
+class _Shared109:
+    def plot(self, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
+        """Each row's own rate with its exact bounds, and the fitted rate. Of many rows, the most exposed."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | Posterior | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> ConstantRatePosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared110:
+    def rate(
+        self,
+        per: float = 1.0,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "wald", "profile", "r*", "bootstrap", "calibrated"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The failures in `per` of time in service. With random effects, it is the mean over new groups."""
+
+class _Shared111:
+    def simulate(self, *, seed: int = 0, design: Any = None) -> ExposureData:
+        """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
+
+class _Shared112:
+    @property
+    def groups(self) -> ConstantRateGroups:
+        """A fleet of the known groups, each given its own data and the doubt about what they share.
+
+        With several levels, they are those of the first."""
+    def groups_of(self, level: str) -> ConstantRateGroups:
+        """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
+
+class _Shared113:
+    def rate(
+        self,
+        per: float = 1.0,
+        *,
+        at: Any = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> DataFrame:
+        """The failures in `per` of time in service. With random effects, it is the mean over new groups."""
+
+class _Shared114:
+    def __getitem__(self, name: Hashable) -> ConstantRateFit:
+        """One group's own result."""
+
+class _Shared115:
+    def __getitem__(self, name: Hashable) -> ConstantRatePosterior:
+        """One group's own result."""
+
+class _Shared116:
+    def __getitem__(self, name: Hashable) -> ConstantRateGroup:
         """One group's own result."""
 
 class FamilyFit(
@@ -2160,13 +2403,16 @@ class FamilyFit(
     _Shared9,
     _Shared10,
     _Shared11,
+    _Shared12,
 ): ...
-class FamilyPosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared12, _Shared13, _Shared14, _Shared15): ...
+class FamilyPosterior(
+    _Shared3, _Shared4, _Shared5, _Shared7, _Shared12, _Shared13, _Shared14, _Shared15, _Shared16
+): ...
 class FamilyFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared17, _Shared18, _Shared19, _Shared20
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared7, _Shared17, _Shared18, _Shared19, _Shared20, _Shared21
 ): ...
 class FamilyPosteriorFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared21
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared22
 ): ...
 class TrunsoredFit(
     _Shared0,
@@ -2179,83 +2425,89 @@ class TrunsoredFit(
     _Shared7,
     _Shared8,
     _Shared9,
-    _Shared11,
-    _Shared22,
+    _Shared10,
+    _Shared12,
     _Shared23,
     _Shared24,
     _Shared25,
     _Shared26,
     _Shared27,
+    _Shared28,
 ): ...
 class TrunsoredPosterior(
     _Shared3,
     _Shared4,
-    _Shared6,
-    _Shared11,
+    _Shared5,
+    _Shared7,
     _Shared12,
     _Shared13,
     _Shared14,
     _Shared15,
-    _Shared25,
-    _Shared27,
+    _Shared16,
+    _Shared26,
     _Shared28,
     _Shared29,
+    _Shared30,
 ): ...
 class TrunsoredFleet(
     _Shared1,
     _Shared2,
-    _Shared4,
+    _Shared3,
     _Shared5,
     _Shared6,
-    _Shared16,
-    _Shared18,
+    _Shared7,
+    _Shared17,
     _Shared19,
     _Shared20,
-    _Shared23,
+    _Shared21,
     _Shared24,
     _Shared25,
-    _Shared30,
+    _Shared26,
+    _Shared31,
 ): ...
 class TrunsoredPosteriorFleet(
     _Shared1,
     _Shared2,
-    _Shared4,
+    _Shared3,
     _Shared5,
     _Shared6,
-    _Shared16,
-    _Shared18,
+    _Shared7,
+    _Shared17,
     _Shared19,
-    _Shared23,
+    _Shared20,
     _Shared24,
     _Shared25,
-    _Shared31,
+    _Shared26,
+    _Shared32,
 ): ...
 class TrunsoredGroups(
     _Shared1,
     _Shared2,
-    _Shared4,
+    _Shared3,
     _Shared5,
     _Shared6,
-    _Shared16,
-    _Shared19,
-    _Shared23,
-    _Shared25,
-    _Shared32,
+    _Shared7,
+    _Shared17,
+    _Shared20,
+    _Shared24,
+    _Shared26,
     _Shared33,
     _Shared34,
+    _Shared35,
 ): ...
 class TrunsoredGroup(
-    _Shared4,
-    _Shared6,
-    _Shared12,
+    _Shared3,
+    _Shared5,
+    _Shared7,
     _Shared13,
     _Shared14,
-    _Shared25,
-    _Shared28,
-    _Shared33,
-    _Shared35,
+    _Shared15,
+    _Shared26,
+    _Shared29,
+    _Shared34,
     _Shared36,
     _Shared37,
+    _Shared38,
 ): ...
 class CumulativeExposureFit(
     _Shared0,
@@ -2268,87 +2520,100 @@ class CumulativeExposureFit(
     _Shared7,
     _Shared8,
     _Shared9,
-    _Shared23,
-    _Shared25,
-    _Shared37,
+    _Shared10,
+    _Shared24,
+    _Shared26,
     _Shared38,
+    _Shared39,
 ): ...
 class CumulativeExposurePosterior(
-    _Shared3, _Shared4, _Shared6, _Shared12, _Shared13, _Shared14, _Shared15, _Shared25, _Shared28, _Shared37
+    _Shared3, _Shared4, _Shared5, _Shared7, _Shared13, _Shared14, _Shared15, _Shared16, _Shared26, _Shared29, _Shared38
 ): ...
 class CumulativeExposureFleet(
     _Shared1,
     _Shared2,
-    _Shared4,
+    _Shared3,
     _Shared5,
     _Shared6,
-    _Shared16,
-    _Shared18,
+    _Shared7,
+    _Shared17,
     _Shared19,
     _Shared20,
-    _Shared23,
-    _Shared25,
-    _Shared39,
+    _Shared21,
+    _Shared24,
+    _Shared26,
+    _Shared40,
 ): ...
 class CumulativeExposurePosteriorFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared23, _Shared25, _Shared40
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared19,
+    _Shared20,
+    _Shared24,
+    _Shared26,
+    _Shared41,
 ): ...
 class WienerFit(
     _Shared0,
     _Shared1,
-    _Shared3,
-    _Shared5,
+    _Shared4,
     _Shared6,
-    _Shared8,
+    _Shared7,
     _Shared9,
-    _Shared23,
-    _Shared41,
+    _Shared10,
+    _Shared24,
     _Shared42,
     _Shared43,
     _Shared44,
     _Shared45,
     _Shared46,
+    _Shared47,
 ): ...
 class WienerPosterior(
-    _Shared3, _Shared6, _Shared12, _Shared14, _Shared15, _Shared28, _Shared41, _Shared42, _Shared46, _Shared47
+    _Shared4, _Shared7, _Shared13, _Shared15, _Shared16, _Shared29, _Shared42, _Shared43, _Shared47, _Shared48
 ): ...
 class WienerFleet(
-    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared20, _Shared23, _Shared41, _Shared43, _Shared48, _Shared49
+    _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared21, _Shared24, _Shared42, _Shared44, _Shared49, _Shared50
 ): ...
 class WienerPosteriorFleet(
-    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared23, _Shared41, _Shared43, _Shared49, _Shared50
+    _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared24, _Shared42, _Shared44, _Shared50, _Shared51
 ): ...
-class WienerGroups(_Shared5, _Shared6, _Shared16, _Shared19, _Shared33, _Shared34, _Shared41, _Shared51, _Shared52): ...
-class WienerGroup(_Shared6, _Shared14, _Shared33, _Shared35, _Shared41, _Shared46, _Shared53): ...
+class WienerGroups(_Shared6, _Shared7, _Shared17, _Shared20, _Shared34, _Shared35, _Shared42, _Shared52, _Shared53): ...
+class WienerGroup(_Shared7, _Shared15, _Shared34, _Shared36, _Shared42, _Shared47, _Shared54): ...
 class GammaProcessFit(
     _Shared0,
     _Shared1,
-    _Shared3,
-    _Shared5,
+    _Shared4,
     _Shared6,
-    _Shared8,
+    _Shared7,
     _Shared9,
-    _Shared23,
-    _Shared41,
-    _Shared43,
+    _Shared10,
+    _Shared24,
+    _Shared42,
     _Shared44,
-    _Shared46,
-    _Shared54,
+    _Shared45,
+    _Shared47,
     _Shared55,
+    _Shared56,
 ): ...
 class GammaProcessPosterior(
-    _Shared3, _Shared6, _Shared12, _Shared14, _Shared15, _Shared28, _Shared41, _Shared46, _Shared47, _Shared54
+    _Shared4, _Shared7, _Shared13, _Shared15, _Shared16, _Shared29, _Shared42, _Shared47, _Shared48, _Shared55
 ): ...
 class GammaProcessFleet(
-    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared20, _Shared23, _Shared41, _Shared43, _Shared49, _Shared56
+    _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared21, _Shared24, _Shared42, _Shared44, _Shared50, _Shared57
 ): ...
 class GammaProcessPosteriorFleet(
-    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared23, _Shared41, _Shared43, _Shared49, _Shared57
+    _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared24, _Shared42, _Shared44, _Shared50, _Shared58
 ): ...
 class GammaProcessGroups(
-    _Shared5, _Shared6, _Shared16, _Shared19, _Shared33, _Shared34, _Shared41, _Shared52, _Shared58
+    _Shared6, _Shared7, _Shared17, _Shared20, _Shared34, _Shared35, _Shared42, _Shared53, _Shared59
 ): ...
-class GammaProcessGroup(_Shared6, _Shared14, _Shared33, _Shared35, _Shared41, _Shared46, _Shared53): ...
+class GammaProcessGroup(_Shared7, _Shared15, _Shared34, _Shared36, _Shared42, _Shared47, _Shared54): ...
 class LifeFit(
     _Shared0,
     _Shared1,
@@ -2360,135 +2625,215 @@ class LifeFit(
     _Shared7,
     _Shared8,
     _Shared9,
-    _Shared23,
-    _Shared25,
+    _Shared10,
+    _Shared24,
     _Shared26,
-    _Shared37,
-    _Shared59,
+    _Shared27,
+    _Shared38,
     _Shared60,
+    _Shared61,
 ): ...
 class LifePosterior(
-    _Shared3, _Shared4, _Shared6, _Shared12, _Shared13, _Shared14, _Shared15, _Shared25, _Shared28, _Shared37, _Shared60
+    _Shared3,
+    _Shared4,
+    _Shared5,
+    _Shared7,
+    _Shared13,
+    _Shared14,
+    _Shared15,
+    _Shared16,
+    _Shared26,
+    _Shared29,
+    _Shared38,
+    _Shared61,
 ): ...
 class LifeFleet(
     _Shared1,
     _Shared2,
-    _Shared4,
+    _Shared3,
     _Shared5,
     _Shared6,
-    _Shared16,
-    _Shared18,
+    _Shared7,
+    _Shared17,
     _Shared19,
     _Shared20,
-    _Shared23,
-    _Shared25,
-    _Shared61,
+    _Shared21,
+    _Shared24,
+    _Shared26,
+    _Shared62,
 ): ...
 class LifePosteriorFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared23, _Shared25, _Shared62
+    _Shared1,
+    _Shared2,
+    _Shared3,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared19,
+    _Shared20,
+    _Shared24,
+    _Shared26,
+    _Shared63,
 ): ...
 class LifeGroups(
     _Shared1,
     _Shared2,
-    _Shared4,
+    _Shared3,
     _Shared5,
     _Shared6,
-    _Shared16,
-    _Shared19,
-    _Shared23,
-    _Shared25,
-    _Shared33,
+    _Shared7,
+    _Shared17,
+    _Shared20,
+    _Shared24,
+    _Shared26,
     _Shared34,
-    _Shared63,
+    _Shared35,
+    _Shared64,
 ): ...
 class LifeGroup(
-    _Shared4,
-    _Shared6,
-    _Shared12,
+    _Shared3,
+    _Shared5,
+    _Shared7,
     _Shared13,
     _Shared14,
-    _Shared25,
-    _Shared28,
-    _Shared33,
-    _Shared35,
+    _Shared15,
+    _Shared26,
+    _Shared29,
+    _Shared34,
     _Shared36,
     _Shared37,
+    _Shared38,
 ): ...
 class PowerLawFit(
-    _Shared0, _Shared3, _Shared6, _Shared9, _Shared64, _Shared65, _Shared66, _Shared67, _Shared68, _Shared69
-): ...
-class PowerLawPosterior(_Shared3, _Shared6, _Shared14, _Shared15, _Shared65, _Shared68, _Shared69, _Shared70): ...
-class PowerLawFleet(
-    _Shared5,
-    _Shared6,
-    _Shared16,
-    _Shared18,
-    _Shared19,
-    _Shared20,
+    _Shared0,
+    _Shared3,
+    _Shared4,
+    _Shared7,
+    _Shared10,
     _Shared65,
     _Shared66,
+    _Shared67,
     _Shared68,
+    _Shared69,
+    _Shared70,
     _Shared71,
-    _Shared72,
+): ...
+class PowerLawPosterior(
+    _Shared3, _Shared4, _Shared7, _Shared15, _Shared16, _Shared66, _Shared69, _Shared70, _Shared72, _Shared73
+): ...
+class PowerLawFleet(
+    _Shared3,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared19,
+    _Shared20,
+    _Shared21,
+    _Shared66,
+    _Shared67,
+    _Shared69,
+    _Shared71,
+    _Shared74,
+    _Shared75,
 ): ...
 class PowerLawPosteriorFleet(
-    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared65, _Shared66, _Shared68, _Shared72, _Shared73
+    _Shared3,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared19,
+    _Shared20,
+    _Shared66,
+    _Shared67,
+    _Shared69,
+    _Shared71,
+    _Shared75,
+    _Shared76,
 ): ...
 class LogLinearFit(
     _Shared0,
     _Shared3,
-    _Shared5,
+    _Shared4,
     _Shared6,
-    _Shared8,
+    _Shared7,
     _Shared9,
-    _Shared65,
+    _Shared10,
     _Shared66,
     _Shared67,
-    _Shared69,
-    _Shared72,
-    _Shared74,
+    _Shared68,
+    _Shared70,
+    _Shared71,
     _Shared75,
+    _Shared77,
+    _Shared78,
 ): ...
-class LogLinearPosterior(_Shared3, _Shared6, _Shared14, _Shared15, _Shared65, _Shared69, _Shared70, _Shared75): ...
+class LogLinearPosterior(
+    _Shared3, _Shared4, _Shared7, _Shared15, _Shared16, _Shared66, _Shared70, _Shared72, _Shared73, _Shared78
+): ...
 class LogLinearFleet(
-    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared65, _Shared66, _Shared72, _Shared76
+    _Shared3,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared19,
+    _Shared20,
+    _Shared21,
+    _Shared66,
+    _Shared67,
+    _Shared71,
+    _Shared75,
+    _Shared79,
 ): ...
 class LogLinearPosteriorFleet(
-    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared65, _Shared66, _Shared72, _Shared77
+    _Shared3, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared66, _Shared67, _Shared71, _Shared75, _Shared80
 ): ...
 class LogLinearGroups(
-    _Shared5, _Shared6, _Shared16, _Shared19, _Shared33, _Shared34, _Shared65, _Shared66, _Shared72, _Shared78
+    _Shared3,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared20,
+    _Shared34,
+    _Shared35,
+    _Shared66,
+    _Shared67,
+    _Shared71,
+    _Shared75,
+    _Shared81,
 ): ...
-class LogLinearGroup(_Shared6, _Shared14, _Shared33, _Shared35, _Shared36, _Shared65, _Shared69, _Shared70): ...
+class LogLinearGroup(
+    _Shared3, _Shared7, _Shared15, _Shared34, _Shared36, _Shared37, _Shared66, _Shared70, _Shared72, _Shared73
+): ...
 class DegradationFit(
     _Shared0,
     _Shared1,
-    _Shared3,
-    _Shared5,
+    _Shared4,
     _Shared6,
-    _Shared8,
+    _Shared7,
     _Shared9,
-    _Shared23,
-    _Shared41,
-    _Shared43,
+    _Shared10,
+    _Shared24,
+    _Shared42,
     _Shared44,
-    _Shared46,
-    _Shared79,
-    _Shared80,
+    _Shared45,
+    _Shared47,
+    _Shared82,
+    _Shared83,
 ): ...
 class DegradationPosterior(
-    _Shared3, _Shared6, _Shared12, _Shared14, _Shared15, _Shared28, _Shared41, _Shared46, _Shared47, _Shared79
+    _Shared4, _Shared7, _Shared13, _Shared15, _Shared16, _Shared29, _Shared42, _Shared47, _Shared48, _Shared82
 ): ...
 class DegradationFleet(
-    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared20, _Shared23, _Shared41, _Shared43, _Shared49, _Shared81
+    _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared21, _Shared24, _Shared42, _Shared44, _Shared50, _Shared84
 ): ...
 class DegradationPosteriorFleet(
-    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared23, _Shared41, _Shared43, _Shared49, _Shared82
+    _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared24, _Shared42, _Shared44, _Shared50, _Shared85
 ): ...
 class DegradationGroups(
-    _Shared5, _Shared6, _Shared16, _Shared19, _Shared33, _Shared34, _Shared41, _Shared52, _Shared83
+    _Shared6, _Shared7, _Shared17, _Shared20, _Shared34, _Shared35, _Shared42, _Shared53, _Shared86
 ): ...
-class DegradationGroup(_Shared6, _Shared14, _Shared33, _Shared35, _Shared41, _Shared46, _Shared53): ...
+class DegradationGroup(_Shared7, _Shared15, _Shared34, _Shared36, _Shared42, _Shared47, _Shared54): ...
 class FailureModesFit(
     _Shared0,
     _Shared1,
@@ -2500,15 +2845,18 @@ class FailureModesFit(
     _Shared7,
     _Shared8,
     _Shared9,
-    _Shared11,
-    _Shared84,
+    _Shared10,
+    _Shared12,
+    _Shared87,
 ): ...
-class FailureModesPosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared12, _Shared13, _Shared14, _Shared15): ...
+class FailureModesPosterior(
+    _Shared3, _Shared4, _Shared5, _Shared7, _Shared12, _Shared13, _Shared14, _Shared15, _Shared16
+): ...
 class FailureModesFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared85
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared21, _Shared88
 ): ...
 class FailureModesPosteriorFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared86
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared89
 ): ...
 class MixtureFit(
     _Shared0,
@@ -2521,15 +2869,18 @@ class MixtureFit(
     _Shared7,
     _Shared8,
     _Shared9,
-    _Shared11,
-    _Shared87,
+    _Shared10,
+    _Shared12,
+    _Shared90,
 ): ...
-class MixturePosterior(_Shared3, _Shared4, _Shared6, _Shared11, _Shared12, _Shared13, _Shared14, _Shared15): ...
+class MixturePosterior(
+    _Shared3, _Shared4, _Shared5, _Shared7, _Shared12, _Shared13, _Shared14, _Shared15, _Shared16
+): ...
 class MixtureFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared88
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared21, _Shared91
 ): ...
 class MixturePosteriorFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared89
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared92
 ): ...
 class SplineFit(
     _Shared0,
@@ -2542,33 +2893,98 @@ class SplineFit(
     _Shared7,
     _Shared8,
     _Shared9,
-    _Shared37,
-    _Shared90,
+    _Shared10,
+    _Shared38,
+    _Shared93,
 ): ...
-class SplinePosterior(_Shared3, _Shared4, _Shared6, _Shared12, _Shared13, _Shared14, _Shared15, _Shared37): ...
+class SplinePosterior(
+    _Shared3, _Shared4, _Shared5, _Shared7, _Shared13, _Shared14, _Shared15, _Shared16, _Shared38
+): ...
 class SplineFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared20, _Shared49, _Shared91
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared7, _Shared17, _Shared19, _Shared21, _Shared50, _Shared94
 ): ...
 class SplinePosteriorFleet(
-    _Shared1, _Shared2, _Shared4, _Shared5, _Shared6, _Shared16, _Shared18, _Shared49, _Shared92
+    _Shared1, _Shared2, _Shared3, _Shared5, _Shared6, _Shared7, _Shared17, _Shared19, _Shared50, _Shared95
 ): ...
 class ImperfectRepairFit(
-    _Shared0, _Shared3, _Shared5, _Shared6, _Shared8, _Shared65, _Shared69, _Shared93, _Shared94
+    _Shared0, _Shared4, _Shared6, _Shared7, _Shared9, _Shared66, _Shared70, _Shared71, _Shared96, _Shared97
 ): ...
-class ImperfectRepairPosterior(_Shared3, _Shared6, _Shared14, _Shared15, _Shared65, _Shared69, _Shared95): ...
+class ImperfectRepairPosterior(
+    _Shared4, _Shared7, _Shared15, _Shared16, _Shared66, _Shared70, _Shared73, _Shared98
+): ...
 class ImperfectRepairFleet(
-    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared65, _Shared93, _Shared96
+    _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared21, _Shared66, _Shared71, _Shared96, _Shared99
 ): ...
 class ImperfectRepairPosteriorFleet(
-    _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared65, _Shared93, _Shared97
+    _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared66, _Shared71, _Shared96, _Shared100
 ): ...
 class FollowUpFit(
-    _Shared0, _Shared1, _Shared3, _Shared5, _Shared6, _Shared8, _Shared9, _Shared98, _Shared99, _Shared100, _Shared101
+    _Shared0,
+    _Shared1,
+    _Shared4,
+    _Shared6,
+    _Shared7,
+    _Shared9,
+    _Shared10,
+    _Shared101,
+    _Shared102,
+    _Shared103,
+    _Shared104,
 ): ...
-class FollowUpPosterior(_Shared3, _Shared6, _Shared12, _Shared14, _Shared15, _Shared99, _Shared101, _Shared102): ...
+class FollowUpPosterior(_Shared4, _Shared7, _Shared13, _Shared15, _Shared16, _Shared102, _Shared104, _Shared105): ...
 class FollowUpFleet(
-    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared20, _Shared98, _Shared99, _Shared103
+    _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared21, _Shared101, _Shared102, _Shared106
 ): ...
 class FollowUpPosteriorFleet(
-    _Shared1, _Shared5, _Shared6, _Shared16, _Shared18, _Shared19, _Shared98, _Shared99, _Shared104
+    _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared101, _Shared102, _Shared107
+): ...
+class ConstantRateFit(
+    _Shared0,
+    _Shared1,
+    _Shared3,
+    _Shared4,
+    _Shared6,
+    _Shared7,
+    _Shared9,
+    _Shared10,
+    _Shared108,
+    _Shared109,
+    _Shared110,
+    _Shared111,
+    _Shared112,
+): ...
+class ConstantRatePosterior(
+    _Shared3, _Shared4, _Shared7, _Shared13, _Shared15, _Shared16, _Shared108, _Shared111, _Shared112, _Shared113
+): ...
+class ConstantRateFleet(
+    _Shared1,
+    _Shared3,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared19,
+    _Shared20,
+    _Shared21,
+    _Shared108,
+    _Shared110,
+    _Shared114,
+): ...
+class ConstantRatePosteriorFleet(
+    _Shared1, _Shared3, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared108, _Shared110, _Shared115
+): ...
+class ConstantRateGroups(
+    _Shared1,
+    _Shared3,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared20,
+    _Shared34,
+    _Shared35,
+    _Shared108,
+    _Shared110,
+    _Shared116,
+): ...
+class ConstantRateGroup(
+    _Shared3, _Shared7, _Shared13, _Shared15, _Shared34, _Shared36, _Shared37, _Shared108, _Shared111, _Shared113
 ): ...

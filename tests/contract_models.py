@@ -135,6 +135,12 @@ def counts(rng):
     return pd.DataFrame({"km": km, "leaks": rng.poisson(2 * km**0.8)})
 
 
+def sites(rng, spread=0.0):
+    hours, volts = rng.uniform(200, 900, 12).round(), np.tile([1.0, 2.0], 6)
+    failures = rng.poisson(hours * volts / 120 * np.exp(spread * np.linspace(-1.5, 1.5, 12)))
+    return pd.DataFrame({"site": list("abcdefghijkl"), "time": hours, "failures": failures, "volts": volts})
+
+
 def in_batches(rng):
     batch = np.repeat(range(8), 6)
     return pd.DataFrame({"batch": batch, "y": 3 + np.linspace(-1.5, 1.5, 8)[batch] + 0.5 * rng.normal(size=48)})
@@ -174,7 +180,8 @@ AT, STRESS = {"volts": 1.5}, '--formula "log(volts)" --at volts=1.5 --b-life 10'
 RATE = {"g0": dist.Normal(-3, 1), "g1": dist.Normal(0, 0.02)}
 STEPS = {"start": [0, 50], "end": [50, 1000], "volts": [1, 2]}
 LIFE, REPAIRS, WEAR = {"kind": "life"}, {"kind": "repairs"}, {"kind": "degradation", "value": "value"}
-OF_LIFE, OF_LOTS = "ALL_CAN_FAIL", "UNITS_DEPEND SHAPE_IS_MODELLED POOLED_OR_APART"
+COUNTS = {"kind": "exposure"}
+OF_LIFE, OF_LOTS = "ALL_CAN_FAIL", "NO_CHANGES UNITS_DEPEND SHAPE_IS_MODELLED POOLED_OR_APART"
 
 CASES = {
     "weibull": Case(rj.Weibull, plain, LIFE, flags="--b-life 10", refuses=OF_LIFE),
@@ -192,7 +199,7 @@ CASES = {
     "levels": Case(
         rj.Life(rj.Weibull, formula="log(volts) + (1 | lot) + (1 | oven)"), in_ovens, LIFE, AT,
         '--formula "log(volts) + (1 | lot) + (1 | oven)" --at volts=1.5 --b-life 10', f"{OF_LIFE} {OF_LOTS}",
-        kinds="fit posterior groups group",
+        kinds="fit groups",
     ),
     "slopes": Case(
         rj.Life(rj.Weibull, formula="log(volts) + (1 + log(volts) | lot)"), in_lots, LIFE, AT,
@@ -211,10 +218,10 @@ CASES = {
     "mixture": Case(rj.Mixture(rj.Weibull), two_populations, LIFE, refuses=OF_LIFE),
     "step stress": Case(
         rj.CumulativeExposure(rj.Weibull, formula="log(volts)", profile=STEPS), stepped, LIFE, AT,
-        refuses=f"{OF_LIFE} STRESS_CHANGES", scales=False,
+        refuses=f"{OF_LIFE} STRESS_CHANGES NO_CHANGES", scales=False,
     ),
     "spline": Case(
-        rj.Spline(1, formula="log(volts)"), stressed, LIFE, AT, refuses=f"{OF_LIFE} NOT_ON_A_CLUSTER",
+        rj.Spline(1, formula="log(volts)"), stressed, LIFE, AT, refuses=f"{OF_LIFE} NOT_ON_A_CLUSTER NO_CHANGES",
         kinds="fit posterior prior lone",
     ),
     "power law": Case(rj.PowerLaw(), repairs, REPAIRS, flags="--kind repairs"),
@@ -225,7 +232,7 @@ CASES = {
     ),
     "repair effects": Case(
         rj.LogLinear(formula="(1 | system)"), functools.partial(repairs, spread=0.5), REPAIRS,
-        flags='--model loglinear --formula "(1 | system)"', refuses="POOLED_OR_APART",
+        flags='--model loglinear --formula "(1 | system)"', refuses="POOLED_OR_APART NO_CHANGES",
         priors={"Intercept": RATE["g0"], "g1": RATE["g1"]},
     ),
     "imperfect": Case(rj.ImperfectRepair(), renewed, REPAIRS, flags="--model imperfectrepair"),
@@ -250,9 +257,15 @@ CASES = {
         rj.GammaProcess(threshold=7), functools.partial(wear, process=True), WEAR,
         refuses="NO_COVARIATE UNITS_ALIKE NOT_ON_A_CLUSTER",
     ),
+    "constant rate": Case(rj.ConstantRate(), sites, COUNTS, flags="--kind exposure"),
+    "rate formula": Case(rj.ConstantRate("log(volts)"), sites, COUNTS, AT, kinds="fit fleet"),
+    "rate effects": Case(
+        rj.ConstantRate("log(volts) + (1 | site)"), functools.partial(sites, spread=0.6), COUNTS, AT,
+        refuses="NO_CHANGES", kinds="fit groups group",
+    ),
     "own family": Case(Rayleigh, plain, LIFE, refuses=OF_LIFE, kinds="fit fleet"),
-    "own life": Case(own_life, plain, LIFE, refuses=OF_LIFE),
-    "own stress": Case(own_stress, stressed, LIFE, AT, refuses=OF_LIFE, kinds="fit prior"),
+    "own life": Case(own_life, plain, LIFE, refuses=f"{OF_LIFE} NO_CHANGES"),
+    "own stress": Case(own_stress, stressed, LIFE, AT, refuses=f"{OF_LIFE} NO_CHANGES", kinds="fit prior"),
     "own counts": Case(own_counts, counts, None, scales=False),
     "own effects": Case(own_batches, in_batches, None, refuses="FLEET_OF_EFFECTS", scales=False),
 }  # fmt: skip

@@ -31,10 +31,18 @@ def _arguments(result, case, question, unit):
         "time": [40 * unit, 70 * unit], "percent": [10, 50], "age": 30 * unit, "horizon": 20 * unit, "periods": 2,
         "planned_cost": 1, "failure_cost": 8, "overhaul_cost": 3, "repair_cost": 1, "use": case.at or {},
         "name": first, "function": second, "first": first, "second": second, "fixes": {"m1": 0.7, "m2": 0.5},
+        "repair_time": 2 * unit, "ends": [50 * unit],
     }  # fmt: skip
     optional = {"period": 10 * unit, "at": case.at, "replicates": 99, "sets": 3}
     if question == "lr_test":
         return {"null": {first: 1.02 * result.params[first]}}
+    if question == "changes":
+        # Twice the records: those of a second lot like the first.
+        table = (
+            case.table if isinstance(result, rj.Fleet) else case.table[case.table["part"] == "a"].drop(columns="part")
+        )
+        more = table.assign(**{name: table[name] + 1000 for name in ("system",) if name in table})
+        return {"later": rj.read(pd.concat([table, more], ignore_index=True), **case.read)}
     if question == "groups_of":
         return {"level": result.at_level(result.level_count - 1).group_index.name}
     if question == "predict":

@@ -11,11 +11,11 @@ from typing import NoReturn
 from reliajax import names
 from reliajax.errors import FitError
 from reliajax.waiting import Wait
-from . import ageing, demo, fit, forecast, output, plan
+from . import ageing, changes, demo, fit, forecast, output, plan, rates
 from .wording import with_flags
 
 _INTERRUPTED = 130
-_COMMANDS = (demo, fit, forecast, ageing, plan)
+_COMMANDS = (demo, fit, forecast, rates, changes, ageing, plan)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -39,6 +39,8 @@ def register(parser: argparse.ArgumentParser) -> None:
     meaning = "follow-ups: the family of the final mileage; default: lognormal"
     add("--usage-model", type=str.lower, choices=list(models.FAMILIES), metavar="FAMILY", help=meaning)
     add("--by", action="append", metavar="COLUMN", help="fit each group of rows apart")
+    add("--horizon", type=float, metavar="TIME", help="with --by: how far ahead to count the failures to come")
+    add("--since", metavar="SAVED.json", help="with --by: say what has changed since this saved fleet")
     questions.add_flags(add)
     models.add_level(add)
     methods = ("auto", "wald", "profile", "r*", "bootstrap", "calibrated")
@@ -55,6 +57,8 @@ def _has_formula(arguments: argparse.Namespace) -> bool:
 def _process(arguments: argparse.Namespace) -> Any:
     """The process of repairs with its formula, if the flags ask for one."""
     is_whole = arguments.model in models.MODELS and arguments.model not in models.FAMILIES
+    if arguments.kind == "exposure" and arguments.model is None:
+        return public("ConstantRate")(arguments.formula)
     if not (
         _has_formula(arguments) and (is_whole or (arguments.kind == "repairs" and arguments.model in (None, "best")))
     ):
@@ -91,6 +95,14 @@ def _check(arguments: argparse.Namespace) -> None:
         (
             arguments.profile and (arguments.defective or arguments.modes or arguments.kind not in (None, "life")),
             "--profile is for the lives of one family. Leave out --defective, --modes and --kind.",
+        ),
+        (
+            not by and (arguments.since or arguments.horizon is not None),
+            "--since and --horizon are for a fleet. Add --by; or use `reliajax changes` or `reliajax forecast`.",
+        ),
+        (
+            arguments.horizon is not None and not 0 < arguments.horizon < float("inf"),
+            "--horizon must be above 0, in the unit of the ages.",
         ),
         (arguments.profile and not arguments.formula, '--profile needs a --formula, such as "log(volts)".'),
         (arguments.profile_by and not arguments.profile, "--profile-by names a column of --profile. Add that too."),
@@ -171,9 +183,10 @@ def run(arguments: argparse.Namespace) -> output.Outcome:
     asked = questions.Asked(arguments.b_life, arguments.reliability, at, fixes=arguments.fixes)
     options = {"level": arguments.level, "method": arguments.method, "asked": asked}
     if by:
-        from . import groups
+        from . import changes, groups
 
-        return groups.outcome(model, data, by, fixed, **options)
+        since = changes.changes_since(arguments.since, arguments)[1] if arguments.since else None
+        return groups.outcome(model, data, by, fixed, horizon=arguments.horizon, changes=since, **options)
     if best:
         ranking = _ranked(data, arguments)
         return one_fit.outcome(ranking.best, ranking=ranking, **options)

@@ -98,7 +98,7 @@ def run(arguments: argparse.Namespace) -> output.Outcome:
 
 
 def _as_text(fit: Any, results: dict[str, Any], arguments: argparse.Namespace) -> str:
-    from reliajax.results.display import number
+    from reliajax.results.display import printed
 
     parts = [output.how_read(fit.data), fit.text(level=arguments.level)]
     parts += [repr(results[name]) for name in ("forecast", "backtest") if name in results]
@@ -106,7 +106,7 @@ def _as_text(fit: Any, results: dict[str, Any], arguments: argparse.Namespace) -
         risk = results["risk"].sort_values("estimate", ascending=False, kind="stable")
         shown = f" (the first {_RISKIEST} of {len(risk):,} rows; --json gives all)" if len(risk) > _RISKIEST else ""
         parts.append(f"Each running unit's chance of failing within {arguments.risk:g}, the highest first{shown}")
-        parts.append(risk.head(_RISKIEST).to_string(float_format=number))
+        parts.append(printed(risk.head(_RISKIEST)))
     return "\n\n".join(parts)
 
 

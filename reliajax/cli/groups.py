@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import reliajax as rj
-from reliajax.report.groups import groups_report, verdict_of
-from reliajax.results.display import group_name, number
+from reliajax.report.cells import in_words
+from reliajax.report.groups import FleetReport
+from reliajax.results.display import group_name, printed
 from .output import Outcome, how_read, wrapped
 from .questions import Asked
 from .wording import with_flags
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _PARTS = {"estimate": "", "se": "se_", "lower": "lower_", "upper": "upper_"}
-_MOST_PRINTED = 60
+_MOST_PRINTED, _MOST_REASONS = 30, 10
 
 
 def _table(fleet: Any, figures: dict[str, Any], level: float, method: str) -> "DataFrame":
@@ -50,24 +51,33 @@ def _table(fleet: Any, figures: dict[str, Any], level: float, method: str) -> "D
 
 
 def outcome(
-    model: Any, data: Any, by: list[str], fixed: dict[str, float], *, level: float, method: str, asked: Asked
+    model: Any,
+    data: Any,
+    by: list[str],
+    fixed: dict[str, float],
+    *,
+    level: float,
+    method: str,
+    asked: Asked,
+    horizon: float | None = None,
+    changes: Any = None,
 ) -> Outcome:
     fleet = rj.fit(model, data, by=by, fixed=fixed)
     figures = asked.answers(fleet, level, method)
     table, names = _table(fleet, figures, level, method), fleet.labels
     title = f"{model.name}: {model.equation}" + "".join(f"; {name} held at {value:g}" for name, value in fixed.items())
     shown = [*(name for name in names if name not in fixed), *figures]
-    verdict = functools.cache(lambda: verdict_of(fleet, table, shown))
+    report = functools.cache(lambda: FleetReport(fleet, table, shown, figures, level, method, changes))
 
     def text() -> str:
-        columns = [prefix + name for name in shown for prefix in ("", "lower_", "upper_")]
-        head = table.head(_MOST_PRINTED)
-        body = head[[*fleet.data.row_totals(), *columns, "loglik", "status"]].to_string(float_format=number, na_rep="-")
+        head = report().worst_first(horizon).head(_MOST_PRINTED)
         notes = [f"The bounds are {', or '.join(dict.fromkeys(table['method']))}."]
         if len(head) < len(table):
-            notes.append(f"These are the first {len(head)} of {len(table):,} groups; --csv has them all.")
-        notes += [f"{group_name(label)}: {reason}" for label, reason in head["reason"].items() if reason]
-        return "\n\n".join([how_read(data), title, body, wrapped(notes, "  "), wrapped(verdict())])
+            notes.append(f"These are the worst {len(head)} of {len(table):,} groups; --csv has them all.")
+        reasons = table["reason"][table["reason"] != ""]
+        notes += [f"{group_name(label)}: {reason}" for label, reason in reasons.head(_MOST_REASONS).items()]
+        body = printed(in_words(head))
+        return "\n\n".join([how_read(data), title, body, wrapped(notes, "  "), wrapped(report().sentences(horizon))])
 
     def record(group: dict[str, Any], row: dict[str, Any]) -> dict[str, Any]:
         def parts(name: str) -> dict[str, Any]:
@@ -92,4 +102,4 @@ def outcome(
                 frame.isetitem(at, frame.iloc[:, at].map(lambda value: f"{value:.15g}", na_action="ignore"))
         return frame
 
-    return Outcome(text, json, rows, lambda: groups_report(title, fleet, table, shown, verdict(), level), fleet)
+    return Outcome(text, json, rows, lambda: report().page(title, horizon), fleet)

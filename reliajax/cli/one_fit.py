@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from reliajax.report.fits import fit_report, key_figures
 from reliajax.report.groups import is_an_age
+from reliajax.results import display
 from reliajax.results.content import Report
 from reliajax.results.display import number, unit_of_age, with_bounds
 from .output import Outcome, how_read, wrapped
@@ -67,10 +68,10 @@ def outcome(fit: Any, *, level: float, method: str, asked: Asked = NOTHING, rank
     def text() -> str:
         parts = [how_read(fit.data), *([] if ranking is None else [repr(ranking)]), fit.text(**options)]
         if asks_figures or len(wanted):
-            parts.append(printed().to_string(float_format=number))
+            parts.append(display.printed(printed()))
             parts += [wrapped(far)] if (far := printed().attrs.get("far")) else []
         for section in fit.test_sections(**options):
-            parts.append("\n".join([*section.above, section.table.to_string(float_format=number)]))
+            parts.append("\n".join([*section.above, display.printed(section.table)]))
         return "\n\n".join([*parts, wrapped(verdict())])
 
     def json() -> dict[str, Any]:

@@ -69,7 +69,7 @@ def check_paths(arguments: argparse.Namespace) -> None:
     given = vars(arguments)
     taken = {
         f"the input, {given[key]}": _resolved(given[key])
-        for key in ("file", "fixes", "profile", "returns")
+        for key in ("file", "fixes", "profile", "returns", "saved", "since")
         if given.get(key)
     }
     if arguments.csv == "-" and arguments.json:

@@ -56,7 +56,7 @@ def add_flags(parser: argparse.ArgumentParser, *, every_kind: bool = False) -> N
     add = parser.add_argument_group(
         "reading", "Each is worked out from the file, unless it is given here."
     ).add_argument
-    kinds = ("life", "repairs", "follow-up", "degradation") if every_kind else ("life",)
+    kinds = ("life", "repairs", "follow-up", "degradation", "exposure") if every_kind else ("life",)
     add("--kind", choices=kinds, type=lambda text: text.replace("_", "-"), help="what the table holds")
     if every_kind:
         add("--gaps", action=argparse.BooleanOptionalAction, help="whether the times are those between repairs")

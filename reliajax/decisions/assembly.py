@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import jax
 import numpy as np
@@ -25,6 +25,8 @@ from reliajax.life.likelihood.conditions import conditions_of
 from reliajax.life.likelihood.quantities import Reliability, lifetime_of
 from reliajax.life.questions import LifetimeQuestions
 from reliajax.refusals import Refusal
+from reliajax.results.answers import frame_of
+from reliajax.results.draws import DRAW_METHODS, Draws, Plausible
 from reliajax.results.fit import Fit
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.fleet.in_turn import one_frame
@@ -124,6 +126,8 @@ class Assembly:
     owners: tuple[int | None, ...]  # for each kind of part, its place among the problems; None if it is fixed
     all_fail: bool = False  # whether to take every unit as defective
 
+    is_plain = False  # so that a quantity takes all the inputs
+
     @property
     def size(self) -> int:
         return sum(self.sizes)
@@ -144,6 +148,9 @@ class Assembly:
     def check_unchanged(self) -> None:
         for problem in self.problems:
             problem.check_unchanged()
+
+    def is_of_new_group(self, z: Array) -> bool:
+        return False
 
     def lifetimes(self, z: Array, inputs: Inputs) -> list[Lifetime]:
         ends = np.cumsum(self.sizes, dtype=int)
@@ -178,6 +185,28 @@ class Assembled:
         owners = tuple(places.get(id(part.source)) for part in parts)
         self.problem: Any = Assembly(gates, problems, tuple(sizes), owners, all_fail)
 
+    # What a decision asks of a result.
+    data = None
+    tabulate = staticmethod(frame_of)
+
+    def inputs_for(self, quantity: Quantity, at: None = None) -> Inputs:
+        return self.inputs
+
+    def answering(self, row: None) -> Self:
+        return self
+
+    def blend(self) -> list[tuple[float, Self]]:
+        return [(1.0, self)]
+
+    def plausible(self, request: Request) -> Plausible:
+        if not self.results:
+            draws = Draws(np.zeros((1, 0)), None, "plug-in", "the life taken as known")
+        else:
+            z = np.hstack(self.z or _drawn(self.results, request, has_methods=True))
+            best = None if self.z else np.concatenate([result.centre for result in self.results])
+            draws = Draws(z, best, "sampled", f"{len(z):,} joint draws of the parts' parameters")
+        return Plausible(self.problem, jax.tree.map(np.asarray, self.inputs), None, None, draws)
+
     @functools.cached_property
     def _tops(self) -> Joint:
         return Joint(self.problem, [result.maximum.columns for result in self.results if result.problem.size])
@@ -209,14 +238,14 @@ def _needs_draws(result: Any) -> bool:
     return not isinstance(result, Fit) or bool(result.problem.model.random)
 
 
-def _drawn(results: Sequence[Any], request: Request) -> list[Array]:
+def _drawn(results: Sequence[Any], request: Request, has_methods: bool = False) -> list[Array]:
     """As many draws of each. Chains with one seed move together, so each result's draws are shuffled."""
-    if request.method != "auto":
+    if request.method != "auto" and not has_methods:
         raise ValueError(
             f"method is {request.method!r}, but with a posterior or random effects among the parts the bounds come "
             "from draws. Leave it out."
         )
-    each = [result.unit_draws(result.checked(request, None)).z for result in results]
+    each = [result.unit_draws(result.checked(request, DRAW_METHODS)).z for result in results]
     total, rng, orders = max(map(len, each)), np.random.default_rng([request.seed, 5]), dict[Any, Array]()
     # The groups of one pooled model share their draws of its parameters.
     sources = [id(result.pooled if isinstance(result, Known) else result) for result in results]

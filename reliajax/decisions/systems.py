@@ -1,8 +1,7 @@
 """How reliable is a system of parts, and which part matters most?"""
 
-import copy
 import numbers
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,16 +10,13 @@ import numpy as np
 
 from reliajax.arrays import Array, float64
 from reliajax.checks import check_choice
-from reliajax.distributions import Defective
 from reliajax.distributions.structure import Gate
 from reliajax.inference.intervals.request import Answer, Request
 from reliajax.inference.likelihood.problem import Inputs, Problem
-from reliajax.life.decisions.remaining import LongRun, reliability_of
-from reliajax.life.likelihood.quantities import BLife, Reliability, ages, life_outline, percents
-from reliajax.results.answers import frame_of
-from reliajax.results.checks.checked import resting_on
-from reliajax.results.result import Answering, question
-from .assembly import METHODS, Assembled, Part, fleets_among, for_each_group
+from reliajax.life.likelihood.quantities import Reliability, ages
+from reliajax.results.result import question
+from .assembly import Part, fleets_among
+from .of_parts import OfParts
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -38,29 +34,22 @@ class Importance(Reliability):
         return -jnp.log(jnp.maximum(-logs[argument[1].astype(int)], 0.0))
 
 
-@dataclass(frozen=True)
-class SystemMean(LongRun):
-    """Psi is its log."""
-
-    def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
-        return jnp.log(self.life(problem, z, inputs).mean).reshape(())
-
-
-class System(Answering):
+class System(OfParts):
     """Parts that fail independently and are not repaired. `rj.series`, `rj.parallel` and `rj.k_of_n` make it.
 
     A part with a formula needs its conditions: as `at=` in a question, or as the pair `(fit, {"celsius": 50})`.
     The bounds of fits are those of r* on their joint likelihood; `method` may also be "profile" or "wald".
     """
 
-    unlisted = "gate kinds labels"
+    gate: Gate
+    unlisted = "labels"
 
     def __init__(self, needed: int, given: Sequence[Any], names: Sequence[Any] | None) -> None:
         if not given:
             raise ValueError("A system needs at least one part.")
         if isinstance(names, str) or (names is not None and not len(set(map(str, names))) == len(names) == len(given)):
             raise ValueError(f"names is {names!r}. Give a list of {len(given)} different names, one for each part.")
-        self.kinds: list[Part] = []
+        self.kinds = []
         self.gate = Gate(needed, tuple(placed(each, f"Part {at + 1}", self.kinds) for at, each in enumerate(given)))
         fleets_among(self.kinds)
         self.labels: list[str] = [
@@ -68,54 +57,6 @@ class System(Answering):
             for name, each in zip(range(1, len(given) + 1) if names is None else names, given, strict=True)
             for inner in ([f".{label}" for label in each.labels] if isinstance(each, System) else [""])
         ]
-
-    def checked(self, request: Request, methods: tuple[str, ...] | None) -> Request:
-        return request.checked(METHODS)
-
-    def asks_apart(self, is_apart: bool) -> bool:
-        return any(part.is_fleet for part in self.kinds)
-
-    @float64
-    def group_by_group(self, ask: Callable[["System"], "DataFrame"]) -> "DataFrame":
-        def of_group(kinds: list[Part]) -> "DataFrame":
-            own = copy.copy(self)
-            own.kinds = kinds
-            return ask(own)
-
-        return for_each_group(self.kinds, of_group)
-
-    def _frame(self, answer: Answer, index: Any, name: str | None = None) -> "DataFrame":
-        return resting_on(frame_of(answer, index, name), (part.source for part in self.kinds))
-
-    def _assembled(self, at: Any, request: Request, all_fail: bool = False) -> Assembled:
-        return Assembled((self.gate,), self.kinds, at, request, all_fail)
-
-    @question(apart=True)
-    def reliability(self, request: Request, time: Any, *, survived_to: Any = 0.0, at: Any = None) -> "DataFrame":
-        """The chance that the system works at each age, if it is new or is known only to work at `survived_to`."""
-        time = ages(time)
-        answer = reliability_of(self._assembled(at, request), time, survived_to, request, None, False)
-        return self._frame(answer, time, "time")
-
-    @question(apart=True)
-    def b_life(self, request: Request, percent: Any, *, at: Any = None) -> "DataFrame":
-        """The age by which `percent` of such systems have failed."""
-        percent = percents(percent)
-        answer = self._assembled(at, request).bounds(BLife(), np.log(-np.log1p(-percent / 100)), request)
-        return self._frame(answer, percent, "percent failed")
-
-    @question(apart=True)
-    def mean_life(self, request: Request, *, at: Any = None) -> "DataFrame":
-        """The mean time to the system's failure. It is infinite if durable parts could keep it working for ever."""
-        whole, new = self._assembled(at, request), np.zeros(1)
-        durable = [isinstance(life, Defective) for life in life_outline(whole.problem, whole.inputs).lives]
-        if whole.z is not None or not whole.problem.size or not _works(self.gate, durable):
-            return self._frame(whole.bounds(SystemMean(), new, request), ["mean life"])
-        # No profile can follow the leap to infinity. Without its durable units, a system could only fail sooner.
-        least = self._assembled(at, request, all_fail=True).bounds(SystemMean(), new, request)
-        estimate = whole.bounds(SystemMean(), new, request._replace(method="wald")).estimate
-        detail = f"{least.detail}; durable parts make the mean infinite, and the lower bound leaves them out"
-        return self._frame(least._replace(estimate=estimate, upper=new + np.inf, detail=detail), ["mean life"])
 
     @question(apart=True)
     def importance(self, request: Request, time: Any, *, measure: str = "birnbaum", at: Any = None) -> "DataFrame":
@@ -133,10 +74,10 @@ class System(Answering):
             raise ValueError("At age 0 nothing has failed, so no part matters yet. Give an age above 0.")
         _, first, back = np.unique(_roles(self.gate), return_index=True, return_inverse=True)
         pairs = np.c_[np.repeat(times, len(first)), np.tile(first, len(times))]
-        answer = self._assembled(at, request).bounds(Importance(critical=measure == "criticality"), pairs, request)
+        answer = self.assembled(at, request).bounds(Importance(critical=measure == "criticality"), pairs, request)
         figures = (part.reshape(len(times), -1)[:, back].ravel() for part in answer[:3])
         index = pd.MultiIndex.from_product([times, self.labels], names=["time", "part"])
-        return self._frame(Answer.of(figures, *answer[3:5]), index if np.ndim(time) else index.droplevel(0))
+        return self.framed(Answer.of(figures, *answer[3:5]), index if np.ndim(time) else index.droplevel(0))
 
     @float64
     def parts(self) -> tuple[list[str], Any, list[str]]:
@@ -168,11 +109,7 @@ def placed(given: Any, role: str, kinds: list[Part]) -> Gate | int:
             else place(given.kinds[part])
         )
 
-    return renumbered(given.gate) if isinstance(given, System) else place(Part.of(given, role))
-
-
-def _works(part: Gate | int, working: list[bool]) -> bool:
-    return sum(_works(each, working) for each in part.parts) >= part.needed if isinstance(part, Gate) else working[part]
+    return renumbered(given.gate) if isinstance(given, OfParts) else place(Part.of(given, role))
 
 
 def _roles(gate: Gate) -> list[int]:
@@ -198,11 +135,11 @@ def _in_words(part: Gate | int, labels: Any) -> str:
 def series(*parts: Any, names: Sequence[Any] | None = None) -> System:
     """A system that needs all its parts.
 
-    A part is a fit, a posterior, a distribution such as `rj.Weibull(1000, 2)`, or another system. Give the same one
-    again for a copy: copies fail independently, and share the doubt about their parameters. With a fleet among the
-    parts, there is a system for each of its groups.
+    A part is a fit, a posterior, an assumed life, a distribution such as `rj.Weibull(1000, 2)`, or another system.
+    Give the same one again for a copy: copies fail independently, and share the doubt about their parameters. With a
+    fleet among the parts, there is a system for each of its groups.
 
-    The result has `.reliability(time)`, `.b_life(percent)`, `.mean_life()` and `.importance(time)`.
+    The result answers the lifetime questions and the decisions, and has `.importance(time)`.
     """
     return System(len(parts), parts, names)
 

@@ -16,13 +16,24 @@ from reliajax.refusals import Refusal
 from reliajax.results.checks.reach import Place
 from reliajax.results.content import Curve
 from reliajax.results.result import Goal, question
+from reliajax.results.watched import Watched
 from .data.life_data import LifeData
 from .decisions.questions import DecisionQuestions
 from .decisions.remaining import reliability_of
 from .forecast.questions import ForecastQuestions
 from .likelihood.conditions import Conditions
 from .likelihood.one_family import OneFamily
-from .likelihood.quantities import BLife, DefectiveShare, MeanLife, Reliability, ages, life_outline, percents
+from .likelihood.quantities import (
+    BLife,
+    DefectiveShare,
+    HazardAt,
+    MeanLife,
+    Reliability,
+    ages,
+    ages_above_zero,
+    life_outline,
+    percents,
+)
 from .likelihood.simulation import LifeSimulator
 from .nonparametric.steps import Spans, estimate
 
@@ -86,6 +97,18 @@ class LifetimeQuestions(DecisionQuestions):
         )
         return self._of_ages(frame, np.nan, asked, again, depth=np.nan if defective_only else 1.0)
 
+    @question()
+    def hazard(self, request: Request, time: Any, *, at: Any = None, defective_only: bool = False) -> "DataFrame":
+        """The failures per unit of time among the units that have reached each age."""
+        time, asked = ages_above_zero(time), self.conditions(at)
+        answers = [self.bounds(HazardAt(defective_only), time, request, row) for row in asked.rows]
+        frame, again = (
+            asked.table(self, answers, time, self.age_name),
+            methodcaller("hazard", time, **_quickly(at, defective_only)),
+        )
+        reached = np.resize(time, len(frame)) + 0 * frame["estimate"].to_numpy()
+        return self.vetted(frame, Place(reached, np.nan, asked.rows, asked.columns, again=again))
+
     def _of_ages(self, frame: "DataFrame", hazard: Array, asked: Conditions, again: Any, **more: Any) -> "DataFrame":
         age, least = frame[["estimate", "lower"]].to_numpy().T
         return self.vetted(frame, Place(age, hazard, asked.rows, asked.columns, least, again=again, **more))
@@ -126,11 +149,14 @@ class LifetimeQuestions(DecisionQuestions):
         )
 
 
-class LifeQuestions(LifetimeQuestions, ForecastQuestions):
+class LifeQuestions(LifetimeQuestions, ForecastQuestions, Watched):
     """For any model that observes one set of life data."""
 
     defective_share_of: Quantity = DefectiveShare()
     unlisted = "defective_share_of"
+
+    def to_expect(self, horizon: float, level: float) -> "DataFrame":
+        return self.forecast(1, period=horizon, level=level)
 
     def make_simulator(self, design: Any) -> Simulator:
         return LifeSimulator(self.problem, self.inputs, self.centre, self.bound_data, design)

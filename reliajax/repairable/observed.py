@@ -32,6 +32,12 @@ class ObservedRepairs(CountedRows):
             return jnp.where(live, repairs * log_mean - gammaln(repairs + 1), 0.0) - expected
         return jnp.where(live & data.event, self.process.log_intensity(time, **self.params), 0.0) - expected
 
+    def accrued(self) -> Array:
+        data = self.data
+        watched = ~data.event & (data.time != data.entry)
+        entry = jnp.where(watched, data.entry, 0.0) if "entry" in data.fields else 0.0
+        return watched * jnp.exp(self.process.log_expected(entry, jnp.where(watched, data.time, 1.0), **self.params))
+
     def chance_terms(self, time: Array) -> tuple[Array, Array]:
         data, time = self.data, jnp.where(self.data.repairs > 0, time, 1.0)
         if data.grouped:

@@ -19,17 +19,20 @@ from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.fleet.separate import BatchedFleet
 from reliajax.results.prediction import Futures
 from reliajax.results.result import Goal, question
+from reliajax.results.watched import Watched
 from reliajax.tables.rows import Rows
 from .checks import CheckedRepairs
 from .data.mcf import steps
 from .fleet_forecast import batch_prospect, forecast_of_fleet, timed_log_weights
 from .forecast import InService, Predictive, forecast_frame
 from .quantities import Expected, FinalRate, Intensity, OverhaulAge
+from .service import availability_of, stock_of
 from .simulation import simulator_for
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from reliajax.life.decisions.frames import Stock
     from reliajax.results.frames import Forecast
 
 
@@ -48,6 +51,18 @@ class OfRepairs(CheckedRepairs):
     def data_curve(self, data: Any) -> Curve:
         mean = steps(data)
         return Curve(mean.time, mean.mean, data.time.max(), "Mean cumulative repairs per system")
+
+    def to_expect(self, horizon: float, level: float) -> "DataFrame":
+        return self.forecast(horizon, level=level)  # type: ignore[attr-defined]
+
+    @question(DRAW_METHODS, apart=False)
+    def spares(self, request: Request, horizon: Any, *, units: Any = None, age: Any = None) -> "Stock":
+        """The spares used over each horizon, if each repair takes one. `.stock` is enough with the chance `level`.
+
+        Args:
+            units, age: how many systems are in service, and how old they are. By default, those in the data.
+        """
+        return stock_of(self, horizon, units, age, request)
 
     def ages_asked(self, time: Any, *, or_zero: bool = False) -> Array:
         return positive("time", self.data.systems.end.max() if time is None else time, or_zero=or_zero)
@@ -71,7 +86,7 @@ class OfRepairs(CheckedRepairs):
         return self.vetted(frame, Place(np.broadcast_to(now + horizons.max(), groups)))
 
 
-class RepairQuestions(OfRepairs):
+class RepairQuestions(OfRepairs, Watched):
     """For any process of repairs. A fit and a posterior both answer these.
 
     Each gives a frame with estimate, lower and upper for one system. `time` is an age or a list of them, and by
@@ -119,6 +134,15 @@ class RepairQuestions(OfRepairs):
         answers = [each.mapped(lambda rate: (time if cumulative else 1) / rate) for each in rates]
         again = methodcaller("mtbf", time, cumulative=cumulative, at=at, method="wald")
         return self.at_ages(asked.table(self, answers, time, "time"), time, asked, again)
+
+    @question()
+    def availability(self, request: Request, time: Any = None, *, repair_time: Any, at: Any = None) -> "DataFrame":
+        """The share of the time that a system of each age is up: MTBF/(MTBF + MTTR).
+
+        Args:
+            repair_time: the mean time that a repair takes, in the unit of the ages; or a fit of repair times.
+        """
+        return availability_of(self, time, repair_time, request, at=at)
 
     @question(apart=True)
     def overhaul(self, request: Request, *, overhaul_cost: float, repair_cost: float, at: Any = None) -> "DataFrame":

@@ -1,7 +1,9 @@
-"""A report as HTML. Plots are embedded as PNG, so the page has no script and asks for nothing."""
+"""A report as HTML. Plots and any script are embedded, so the page asks for nothing."""
 
 import base64
+import hashlib
 import io
+import json
 import math
 import numbers
 import warnings
@@ -14,11 +16,13 @@ import pandas as pd
 
 from reliajax import names
 from reliajax.errors import FitError
-from reliajax.results.content import Plot, Report
-from reliajax.results.display import shortened
+from reliajax.results.content import Plot, Report, Section
+from reliajax.results.display import number, shortened
+from .cells import NO_LOWER, NO_UPPER, empty_bounds
 from .text import visible
 
 _MOST_RESULTS, _MOST_DATA, _MOST_UNSCROLLED, _MOST_COLUMNS, _LONGEST_CELL = 500, 200, 24, 24, 400
+_FIRST_SORTED = 100
 # Matplotlib's own font has no Chinese, Japanese or Korean.
 _MORE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS")
 
@@ -47,7 +51,7 @@ def _cell(value: Any, digits: int) -> str:
         return shortened(str(value), _LONGEST_CELL)
     if math.isinf(value):
         return "∞" if float(value) > 0 else "−∞"
-    return f"{value:.0f}" if 10**digits <= abs(float(value)) < 1e15 else f"{value:.{digits}g}"
+    return f"{value:.0f}" if 10**digits <= abs(float(value)) < 1e15 else number(float(value), digits)
 
 
 def _table(frame: Any, most: int, digits: int) -> dict[str, Any]:
@@ -76,6 +80,41 @@ def _table(frame: Any, most: int, digits: int) -> dict[str, Any]:
     }
 
 
+def _sortable(frame: Any) -> dict[str, Any]:
+    """Every row as data for the page's script, and the first as cells for a reader who has none."""
+    labels = frame.index.to_frame(index=False).astype(object).to_numpy().tolist()
+    empty, columns = empty_bounds(frame), []
+    for name, column in frame.items():
+        cells: list[Any] = [visible(_cell(each, 4)) for each in column.astype(object).tolist()]
+        for at in empty[name][0].nonzero()[0] if name in empty else ():
+            cells[at] = empty[name][1]
+        columns.append(cells)
+    rows = [
+        [*(visible(_cell(each, 15)) for each in label), *row]
+        for label, row in zip(labels, zip(*columns, strict=True), strict=True)
+    ]
+    sorted_as = {NO_UPPER: 1e308, "∞": 1e308, NO_LOWER: -1e308, "−∞": -1e308}
+    data = json.dumps(
+        [[[cell, sorted_as[cell]] if cell in sorted_as else cell for cell in row] for row in rows],
+        ensure_ascii=False,
+        separators=(",", ":"),
+    )
+    return {
+        "corner": ["" if name is None else name for name in frame.index.names],
+        "names": list(frame.columns),
+        "numeric": [kind.kind in "fiu" for kind in frame.dtypes],
+        "rows": [(row[: frame.index.nlevels], row[frame.index.nlevels :]) for row in rows[:_FIRST_SORTED]],
+        "total": len(rows),
+        "data": data.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026"),
+    }
+
+
+def _laid_out(section: Section) -> dict[str, Any] | None:
+    if section.table is None:
+        return None
+    return _sortable(section.table) if section.sorts else _table(section.table, _MOST_RESULTS, 5)
+
+
 def render(report: Report, *, warned: Sequence[str] = (), reword: Callable[[str], str] = str) -> str:
     """The page.
 
@@ -95,17 +134,19 @@ def render(report: Report, *, warned: Sequence[str] = (), reword: Callable[[str]
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     template = environment.from_string(resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
-    source = report.data.source
+    source, sorts = report.data.source, any(each.sorts for each in report.sections)
+    script = resources.files(__package__).joinpath("sortable.js").read_text(encoding="utf-8") if sorts else ""
     page = template.render(
         title=report.title,
         origin=source.origin,
         unit=source.unit,
         described=report.data.describe(),
         verdict=report.verdict,
+        verdict_heading=report.verdict_heading,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         warnings=list(dict.fromkeys([*report.warnings, *map(reword, [*warned, *missing])])),
-        sections=[
-            (each, None if each.table is None else _table(each.table, _MOST_RESULTS, 5)) for each in report.sections
-        ],
+        sections=[(each, _laid_out(each)) for each in report.sections],
         plots=plots,
         reading=reword(str(source)).split("\n"),
         data=_table(rows, _MOST_DATA, 12),

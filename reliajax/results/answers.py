@@ -7,6 +7,7 @@ import numpy as np
 from reliajax.arrays import Array
 from reliajax.inference.intervals.request import Answer
 from reliajax.names import Listed
+from .display import number
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -21,9 +22,11 @@ def frame_of(answer: Answer, index: Any = None, name: str | None = None) -> "Dat
     """A row for each value, under an index with this name."""
     import pandas as pd
 
+    from .frames import Answered
+
     index = index if name is None else pd.Index(index, name=name)
-    frame = pd.DataFrame({"estimate": answer.estimate, "lower": answer.lower, "upper": answer.upper}, index=index)
-    # The columns' name prints in the corner, so the method stays in sight and the values stay numbers.
+    frame = Answered({"estimate": answer.estimate, "lower": answer.lower, "upper": answer.upper}, index=index)
+    # The columns' name keeps the method in sight in whatever pandas derives from it.
     frame.columns.name, request = answer.request.title, answer.request
     frame.attrs.update(method=request.method, level=request.level, description=answer.description)
     frame.attrs.update(replicates=answer.tally.drawn, failed_replicates=answer.tally.failed)
@@ -57,5 +60,8 @@ class Interval(tuple[Any, Any], Listed):
         return self[1]
 
     def __repr__(self) -> str:
-        ends = [np.array2string(end, precision=6) if np.ndim(end) else f"{end:.6g}" for end in self]
+        ends = [
+            np.array2string(end, formatter={"float": lambda each: number(float(each))}) if np.ndim(end) else number(end)
+            for end in self
+        ]
         return f"({ends[0]}, {ends[1]})  # {self.description}"

@@ -21,6 +21,7 @@ class Section(NamedTuple):
     above: Sequence[str]
     table: Any  # a frame
     below: Sequence[str] = ()
+    sorts: bool = False  # whether a reader can sort and filter the table
 
 
 class Plot(NamedTuple):
@@ -38,3 +39,4 @@ class Report:
     plots: list[Plot]
     method: list[str]
     warnings: list[str] = field(default_factory=list)
+    verdict_heading: str = "Verdict"

@@ -1,5 +1,6 @@
 """Small records that print well in a terminal and in Jupyter."""
 
+import functools
 import html
 import math
 import textwrap
@@ -13,9 +14,49 @@ from reliajax.names import Listed
 from reliajax.tables.names import standard_unit
 from reliajax.tables.rows import Rows
 
+_DIGITS, _MOST_DIGITS = 4, 12
+# What is read by its differences, or is a label.
+_TO_HUNDREDTHS = ("loglik", "aic", "aicc", "bic", "AIC", "AICc", "BIC")
 
-def number(value: float) -> str:
-    return f"{value:.6g}"
+
+def number(value: float, digits: int = _DIGITS) -> str:
+    """About four significant digits; of a chance near 1, three of what it lacks."""
+    if 0.99 < value < 1:
+        digits = min(max(digits, 2 + math.ceil(-math.log10(1 - value))), 16)
+    return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def _digits_to_part(table: Any) -> int:
+    """Enough that the bounds of a row differ in two."""
+    if not table.columns.is_unique or not {"lower", "upper"} <= set(table.columns) or table["upper"].dtype.kind != "f":
+        return _DIGITS
+    with np.errstate(all="ignore"):
+        lower, upper = (table[name].to_numpy(dtype=float) for name in ("lower", "upper"))
+        ratios = (np.abs(upper) / (upper - lower))[(upper > lower) & ~((lower > 0.99) & (upper <= 1))]
+    ratio = np.nan_to_num(ratios, posinf=0).max(initial=1.0)
+    return int(np.clip(np.ceil(np.log10(ratio)) + 1, _DIGITS, _MOST_DIGITS))
+
+
+def printed(table: Any, *, in_html: bool = False, most: int | None = None) -> str:
+    """A frame as text, with no method in its corner."""
+    import pandas as pd
+
+    table = (
+        pd.DataFrame(table).rename_axis(columns=[None] * table.columns.nlevels) if "method" in table.attrs else table
+    )
+    exact = {name: lambda value: "-" if value != value else f"{value:.2f}" for name in _TO_HUNDREDTHS if name in table}
+    style = {"float_format": functools.partial(number, digits=_digits_to_part(table)), "formatters": exact}
+    style |= {"na_rep": "-", "max_rows": most}
+    return table.to_html(border=0, **style) if in_html else table.to_string(**style)
+
+
+def without_method(table: Any) -> Any:
+    """A summary's column of methods says nothing more than the line under it, if it has just one."""
+    return (
+        table.drop(columns="method")
+        if "descriptions" in table.attrs and "method" in table and table["method"].nunique() == 1
+        else table
+    )
 
 
 def shortened(text: str, most: int) -> str:
@@ -46,12 +87,12 @@ class Display(Listed):
 
     def text(self, **options: Any) -> str:
         above, table, below = self.parts(**options)
-        body = [] if table is None else ["", table.to_string(float_format=number, na_rep="-"), ""]
+        body = [] if table is None else ["", printed(without_method(table)), ""]
         return "\n".join(filled(above) + body + filled(below)).rstrip()
 
     def _repr_html_(self) -> str:
         above, table, below = self.parts()
-        return as_html(above, "" if table is None else table.to_html(float_format=number, na_rep="-", border=0), below)
+        return as_html(above, "" if table is None else printed(without_method(table), in_html=True), below)
 
 
 @dataclass(frozen=True, repr=False)

@@ -19,9 +19,10 @@ class Findings(Listed):
 
     heading = "Maximum likelihood"  # of its report
     prints_key_figures = False  # whether the parameters mean so little that the key figures are always printed
+    shares_axes = False  # whether its plot takes a label, and can be drawn over another's
     unlisted = (
-        "heading prints_key_figures remarks cautions ranking_note ranking_caveat conclusions key_figures test_sections "
-        "report_plots record likelihood_of"
+        "shares_axes heading prints_key_figures remarks cautions ranking_note ranking_caveat conclusions "
+        "key_figures test_sections report_plots record likelihood_of"
     )
 
     def remarks(self) -> list[str]:

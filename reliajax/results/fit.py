@@ -30,7 +30,7 @@ from reliajax.inference.solver.newton import Status
 from reliajax.plotting import Axes
 from reliajax.results.answers import plain
 from reliajax.tables.rows import Rows
-from .display import TestResult, number
+from .display import TestResult
 from .draws import Draws, about_estimate, from_likelihood
 from .findings import Findings, qualified
 from .likelihood_ratio import likelihood_ratio_test, same_rows
@@ -150,7 +150,7 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
     @question(METHODS)
     def summary(self, request: Request) -> "DataFrame":
         """A frame with a row for each parameter: estimate, se, lower, upper and the method used."""
-        import pandas as pd
+        from .frames import Answered
 
         rows, descriptions = {}, {}
         for site in self.problem.parameters:
@@ -163,7 +163,7 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
                 answer = self.parameter_bounds(label, request)
                 rows[label] = (value, se, answer.lower[0], answer.upper[0], answer.request.title)
                 descriptions[label] = answer.description
-        frame = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper", "method"])
+        frame = Answered(list(rows.values()), list(rows), ["estimate", "se", "lower", "upper", "method"])
         frame.attrs.update(model=self.title, descriptions=descriptions)
         return frame
 
@@ -392,7 +392,7 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
             if isinstance(self.data, Rows)
             else f"Your model, on {self.sample_size.units:,.0f} observations"
         )
-        height = f"log-likelihood {number(self.loglik)}, AIC {number(self.aic)}, BIC {number(self.bic)} ({self.status})"
+        height = f"log-likelihood {self.loglik:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f} ({self.status})"
         how = [f"{text}." for text in dict.fromkeys(table.attrs["descriptions"].values())]
         failed = [f"Warning: {each.finding}" for each in self.model_checks() if not each.passed]
         return [self.title, size, height, *failed], table, [*self.remarks(), *map(str, self.cautions()), *how]

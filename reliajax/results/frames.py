@@ -9,7 +9,7 @@ import pandas as pd
 from reliajax.arrays import Array
 from reliajax.cautions import Caution
 from reliajax.names import Listed
-from .display import as_html, filled, group_name, number
+from .display import as_html, filled, group_name, printed, without_method
 
 _BOUNDS = ("lower", "upper", "cumulative_lower", "cumulative_upper")
 _BRIEFLY = {
@@ -20,15 +20,17 @@ _BRIEFLY = {
 _DOUBT, _MOST_CHECKS = "Do not rely on that.", 30
 
 
-class Remarked(Listed, pd.DataFrame):
-    """A frame with lines under it. Whatever pandas derives from it is a plain frame.
+class Answered(Listed, pd.DataFrame):
+    """A frame that prints about four digits, with its method and any notes under it.
+
+    Whatever pandas derives from it is a plain frame.
 
     Attributes:
         cautions: for a fleet, a column that has "misfit" or "far" in each row that should not be believed.
     """
 
     _metadata = ["notes", "cautions"]
-    notes: list[str]
+    notes: list[str] = []  # replaced, and never changed in place
     cautions: pd.Series = None
     unlisted = "notes"
 
@@ -36,18 +38,25 @@ class Remarked(Listed, pd.DataFrame):
     def _constructor(self) -> type:
         return pd.DataFrame
 
+    def _lines_under(self) -> list[str]:
+        said = self.attrs.get("descriptions", {}).values() or [self.attrs.get("description") or self.columns.name]
+        return [*self.notes, *(f"{each.removesuffix('.')}." for each in dict.fromkeys(said) if each)]
+
+    def _table(self, *, in_html: bool) -> str:
+        table = pd.DataFrame(without_method(self)).rename_axis(columns=[None] * self.columns.nlevels)
+        return printed(table, in_html=in_html, most=pd.get_option("display.max_rows"))
+
     def __repr__(self) -> str:
-        return "\n".join([super().__repr__(), *filled(self.notes)])
+        return "\n".join([self._table(in_html=False), *filled(self._lines_under())])
 
     def _repr_html_(self) -> str | None:
-        table = super()._repr_html_()
-        return as_html([], table, self.notes) if table and self.notes else table
+        return as_html([], self._table(in_html=True), self._lines_under())
 
 
-class Noted(Remarked):
+class Noted(Answered):
     """One with a heading too."""
 
-    _metadata = [*Remarked._metadata, "heading"]
+    _metadata = [*Answered._metadata, "heading"]
     heading: str
     unlisted = "heading of"
 
@@ -60,11 +69,11 @@ class Noted(Remarked):
         return noted
 
     def __repr__(self) -> str:
-        table = self.to_string(float_format=number, max_rows=60)
+        table = self._table(in_html=False)
         return "\n".join([*filled([self.heading]), "", table, "", *filled(self.notes)])
 
     def _repr_html_(self) -> str:
-        return as_html([self.heading], self.to_html(float_format=number, border=0, max_rows=60), self.notes)
+        return as_html([self.heading], self._table(in_html=True), self.notes)
 
 
 class Advice(Noted):
@@ -106,6 +115,18 @@ class Forecast(Noted):
         return pd.DataFrame(self.whole).plot
 
 
+class Changes(Noted):
+    """The failures since an earlier extract, against those that its fit expected.
+
+    Attributes:
+        new, vanished: the groups that only the later extract has, and those that only the earlier one has.
+    """
+
+    _metadata = [*Noted._metadata, "new", "vanished"]
+    new: list[Any]
+    vanished: list[Any]
+
+
 def with_whole_bounds(frame: pd.DataFrame) -> pd.DataFrame:
     """Bounds on a count are whole numbers, unless a column has one that is missing or infinite."""
     return frame.astype({name: np.int64 for name in _BOUNDS if name in frame and (frame[name] < 2**53).all()})
@@ -115,8 +136,8 @@ def with_cautions(frame: Any, warned: list[Caution], lines: list[str], column: A
     """An answer with its warnings and other lines under it and, for a fleet, the kind of each row's."""
     if not (warned or lines or column is not None):
         return frame
-    if not isinstance(frame, Remarked):
-        attrs, frame = frame.attrs, Remarked(frame)
+    if not isinstance(frame, Answered):
+        attrs, frame = frame.attrs, Answered(frame)
         frame.attrs, frame.notes = attrs, []
     kinds = dict.fromkeys(_BRIEFLY[each.kind] for each in warned)
     where = "" if column is None else "in the groups that .cautions marks, "
@@ -129,7 +150,7 @@ def with_cautions(frame: Any, warned: list[Caution], lines: list[str], column: A
     return frame
 
 
-class Checks(Remarked):
+class Checks(Answered):
     """It prints each finding whole, where pandas would cut it short."""
 
     def __repr__(self) -> str:
@@ -140,7 +161,7 @@ class Checks(Remarked):
 
     def _repr_html_(self) -> str | None:
         with pd.option_context("display.max_colwidth", None):
-            return super()._repr_html_()
+            return pd.DataFrame._repr_html_(self)
 
 
 def frame_of_checks(checks: Sequence[tuple[str, bool, str]], groups: pd.Index | None = None) -> Checks:

@@ -120,12 +120,13 @@ class Result(Answering):
     centre: Array  # the coordinates of the estimate
     # What suits a subject's draws from the likelihood to a test that was stopped by time.
     weigh: ClassVar[Weigh | None] = None
+    low_is_bad: ClassVar[bool] = True  # of its `headline`
     unlisted = (
         "kinds inference typical centre weigh own_rows saved all_bounds model_curve "
         "stated_design stated_model bound_data problem inputs for_model inputs_for bounds plausible unit_draws "
         "parameter_bounds function_bounds parameter_draws refit_to tabulate compared title sample_size "
         "random_coordinates data_curve simulator make_simulator named_bounds of_own_data headline goal_of "
-        "name blend method_checks model_checks misfit_groups further_checks failed_checks"
+        "to_expect low_is_bad name blend method_checks model_checks misfit_groups further_checks failed_checks"
     )
 
     def __init_subclass__(cls, *, is_kind: bool = False) -> None:
@@ -269,6 +270,10 @@ class Result(Answering):
     def headline(self, **options: Any) -> tuple["DataFrame", str]:
         """The one figure by which to rank groups, and its name."""
         return self.estimate(self.problem.labels[0], **options), self.problem.labels[0]
+
+    def to_expect(self, horizon: float, level: float) -> "DataFrame | None":
+        """The failures to come in one stretch of time, if its subject forecasts them."""
+        return None
 
     def goal_of(self, **goal: Any) -> Goal:
         """A subject adds its own kinds of goal, and with none given says what wearing out is."""

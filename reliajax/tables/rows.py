@@ -44,7 +44,7 @@ class Rows(Listed):
         "kind usual_model saved fields faults source from_fields row_shape field mapped take part with_fields bare "
         "one_row lean units failures row_totals sizes unit_groups unit_values has_plateau describe frame_columns "
         "at_age_zero zero_cure zero_rows name_rows_at_zero past_age_zero usual_rivals counted roles time_unit "
-        "time_label last_day add_note outline sparseness"
+        "time_label last_day add_note outline sparseness exposures unit_names"
     )
 
     fields: dict[str, Array]  # a field that holds only its default is absent, and costs nothing
@@ -167,6 +167,14 @@ class Rows(Listed):
     def unit_groups(self) -> tuple[Array, Array] | None:
         """Where rows are not independent units: each row's group from 0, and how many units each group stands for."""
         return None
+
+    def unit_names(self) -> Array:
+        """Where it has `unit_groups`, the name of each row's."""
+        raise NotImplementedError
+
+    def exposures(self) -> tuple[Array, Array]:
+        """For one unit of each row: its failures, and its time in service."""
+        raise DataError(f"A failure rate needs lives, repairs, or failures and exposures. These are {self.kind}.")
 
     def unit_values(self) -> Array:
         """One number for each unit, such as its recorded age, by which simulated data are held against these."""

@@ -43,7 +43,7 @@ TYPED = dict(
 )
 # What a kind of result may refuse, whatever its model.
 REFUSES = {
-    "prior": "PRIOR_HAS_NO_DATA",
+    "prior": "PRIOR_HAS_NO_DATA NO_CHANGES",
     "fleet": "ONE_GROUP_ONLY",
     "posteriors": "ONE_GROUP_ONLY",
     "groups": "ONE_GROUP_ONLY POOLED_ONLY",
@@ -54,9 +54,27 @@ SAMPLED_APART = ("backtest", "failure_chance", "overhaul", "projection", "mtbf",
 # Each value is an integral, and with random effects an integral of integrals, so there they are not compared.
 COSTLY = ("replacement", "remaining_life")
 # They need nothing of a family that its other answers do not, and cost more than all of those.
-OF_ANY_FAMILY = ("backtest", "forecast", "goodness_of_fit", "plot_profile", "plot_region", "region", "spares")
+OF_ANY_FAMILY = (
+    "backtest",
+    "forecast",
+    "goodness_of_fit",
+    "plot_profile",
+    "plot_region",
+    "region",
+    "spares",
+    "changes",
+)
 # Their answers follow the rows of the table, or draw a number for each.
-BY_ROW = {"simulate", "failure_chance", "residuals", "goodness_of_fit", "test_common_scale", "projection", "predict"}
+BY_ROW = {
+    "simulate",
+    "failure_chance",
+    "residuals",
+    "goodness_of_fit",
+    "test_common_scale",
+    "projection",
+    "predict",
+    "changes",
+}
 
 
 def part(case, name="a"):
@@ -167,7 +185,9 @@ def answers_or_refuses(name, kind, tmp_path):
         show(answer, draws=question not in COSTLY or (kind == "fit" and name == "weibull"))
         statuses = result.table.get("status", ()) if isinstance(result, rj.Fleet) else [getattr(result, "status", "")]
         is_explained = "boundary" in set(statuses) and question in ("se", "cov", "summary", "table")
-        is_explained |= question == "screen" and "could not be tested" in answer.attrs.get("description", "")
+        is_explained |= question in ("screen", "changes") and "could not be tested" in answer.attrs.get(
+            "description", ""
+        )
         assert is_explained or not np.isnan(figures(answer)).any(), f"NaN in\n{answer}"
         if isinstance(answer, pd.DataFrame) and {"lower", "upper"} <= set(answer):
             assert (answer["lower"] <= answer["upper"]).all(), f"crossed bounds in\n{answer}"
@@ -197,7 +217,7 @@ def of_group(answer, name):
 def bounded_questions(single, fleet):
     """Those that both answer with a frame of estimates."""
     shared = set(comparable(single)) & set(comparable(fleet))
-    return sorted(shared - {"params", "fixed", "interval", "summary", "check"})
+    return sorted(shared - {"params", "fixed", "interval", "summary", "check", "changes"})
 
 
 def agrees_across_results(name, kind, tmp_path):

@@ -163,12 +163,14 @@ def test_independent_slopes_and_a_new_lot():
 @pytest.mark.parametrize(
     ("name", "family", "formula", "values", "loglik", "within"),
     [
-        ("penicillin", rj.LogNormal, "(1 | plate) + (1 | sample)", [3.13031, 0.024663, 0.0372362, 0.0786168], -169.359833, 1e-5),
+        ("penicillin", rj.LogNormal, "(1 | plate) + (1 | sample)",
+         [3.13031, 0.024663, 0.0372362, 0.0786168], -169.359833, 1e-5),
         ("penicillin", rj.Weibull, "(1 | plate) + (1 | sample)", [3.14264, 44.21, 0.03676, 0.07688], -175.977, 0.02),
         ("pastes", rj.LogNormal, "(1 | batch/cask)", [4.0938, 0.0137422, 0.0188858, 0.0480955], -123.944873, 1e-5),
         ("sleepstudy", rj.LogNormal, "days + (1 + days | subject)",
          [5.53006, 0.033668, 0.0811622, 0.100625, 0.0174453, -0.0350427], -866.271873, 1e-5),
-        ("lot_wafer_simulated", rj.Weibull, "(1 | lot/wafer)", [6.83003, 2.3166, 0.746026, 0.441412], -672.421622, 1e-3),
+        ("lot_wafer_simulated", rj.Weibull, "(1 | lot/wafer)",
+         [6.83003, 2.3166, 0.746026, 0.441412], -672.421622, 1e-3),
     ],
 )  # fmt: skip
 def test_against_lme4_and_finer_integrals(reference, name, family, formula, values, loglik, within):

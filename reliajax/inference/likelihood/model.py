@@ -38,6 +38,8 @@ class Model:
 
     # Whether each row adds its own term to the likelihood, so that rows can be padded and split.
     row_wise = True
+    # Whether, once it is bound, it can be run on any one row of any such table.
+    is_by_row: ClassVar[bool] = True
     # Whether the likelihood is known to have a spike, so that the estimate is its highest proper maximum.
     has_spikes = False
     # Whether each of its starts is near a peak of its own, which bounds must reach if it is high enough.

@@ -44,6 +44,10 @@ class CountedRows(dist.Distribution):
         """The law of one unit's value, whatever was then recorded of it."""
         raise NotImplementedError
 
+    def accrued(self) -> Array:
+        """The hazard that one unit of each row has run while it was watched, which is the failures to expect of it."""
+        raise NotImplementedError
+
     def chance_terms(self, value: Array) -> tuple[Array, Array]:
         """The independent terms that chance decides, and how often each was seen."""
         return self.unit_log_prob(value), self.data.count

@@ -147,6 +147,11 @@ class LifeData(Rows):
         # Right-truncated failures cannot tell a large scale from a larger one.
         return "limit" in self.fields
 
+    def exposures(self) -> tuple[Array, Array]:
+        if "limit" in self.fields:
+            raise DataError("Right-truncated data leave out the units that did not fail, so they give no rate.")
+        return 1.0 * self.failed, np.where(self.failed, (self.time + self.upper) / 2, self.time) - self.entry
+
     def unit_values(self) -> Array:
         return np.sort(np.repeat(np.where(self.failed, self.upper, self.time), self.count.astype(int)))
 

@@ -1,6 +1,7 @@
 """The advice on spares and on replacement."""
 
 from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,19 @@ from reliajax.results.frames import Advice
 _PLOTTED = 32
 
 
-class Spares(Advice):
+class Stock(Advice):
+    """The repairs to expect, with prediction bounds.
+
+    Attributes:
+        stock: for each row, the fewest spares that are enough with the chance `level`.
+    """
+
+    _metadata = [*Advice._metadata, "stock"]
+    stock: pd.Series
+    by_row: ClassVar[tuple[str, ...]] = ("stock",)
+
+
+class Spares(Stock):
     """The replacements to expect, with prediction bounds.
 
     Attributes:
@@ -20,8 +33,7 @@ class Spares(Advice):
         sd: the standard deviation of the number needed.
     """
 
-    _metadata = [*Advice._metadata, "stock", "sd"]
-    stock: pd.Series
+    _metadata = [*Stock._metadata, "sd"]
     sd: pd.Series
     by_row = "stock", "sd"
 

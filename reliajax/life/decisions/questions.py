@@ -7,12 +7,12 @@ import numpy as np
 from reliajax.arrays import Array
 from reliajax.inference.intervals.request import Request
 from reliajax.life.likelihood.conditions import Conditions, conditions_of
-from reliajax.life.likelihood.quantities import ages, percents
+from reliajax.life.likelihood.quantities import ages
 from reliajax.results.checks.checked import Checked
 from reliajax.results.checks.reach import Place
 from reliajax.results.draws import DRAW_METHODS
 from reliajax.results.result import Result, question
-from .remaining import LifeLeft, MeanLeft
+from .remaining import life_left
 from .replacement import replacement_of
 
 if TYPE_CHECKING:
@@ -43,17 +43,8 @@ class DecisionQuestions(Checked):
         It counts from that age. Give several ages or several percents, or lists of one length, which are paired.
         """
         age, asked = ages(age), self.conditions(at)
-        if percent is None:
-            answers = [self.bounds(MeanLeft(defective_only), age, request, row) for row in asked.rows]
-            return self._left(asked.table(self, answers, age, "age"), age, asked)
-        percent = percents(percent)
-        if len({len(age), len(percent)} - {1}) > 1:
-            raise ValueError(
-                f"There are {len(age)} ages and {len(percent)} percents. Give one percent, or one for each."
-            )
-        pairs = np.stack(np.broadcast_arrays(age, np.log(-np.log1p(-percent / 100))), axis=1)
-        answers = [self.bounds(LifeLeft(defective_only), pairs, request, row) for row in asked.rows]
-        index = (percent, "percent failed") if len(percent) > len(age) else (age, "age")
+        quantity, arguments, index = life_left(age, percent, defective_only)
+        answers = [self.bounds(quantity, arguments, request, row) for row in asked.rows]
         return self._left(asked.table(self, answers, *index), age, asked)
 
     def _left(self, frame: "DataFrame", age: Array, asked: Conditions) -> "DataFrame":

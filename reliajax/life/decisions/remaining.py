@@ -25,6 +25,7 @@ from reliajax.life.likelihood.quantities import (
     has_endless_tail,
     life_outline,
     lifetime_of,
+    percents,
 )
 
 _MOST_GAIN = 1.1
@@ -69,6 +70,17 @@ class MeanLeft(LongRun):
 
     def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
         return jnp.log(Remaining(self.life(problem, z, inputs), argument).mean).reshape(())
+
+
+def life_left(age: Array, percent: Any, fragile: bool) -> tuple[Quantity, Array, tuple[Array, str]]:
+    """What `remaining_life` asks for: the quantity, its arguments, and the index of its answer with a name."""
+    if percent is None:
+        return MeanLeft(fragile), age, (age, "age")
+    percent = percents(percent)
+    if len({len(age), len(percent)} - {1}) > 1:
+        raise ValueError(f"There are {len(age)} ages and {len(percent)} percents. Give one percent, or one for each.")
+    pairs = np.stack(np.broadcast_arrays(age, np.log(-np.log1p(-percent / 100))), axis=1)
+    return LifeLeft(fragile), pairs, (percent, "percent failed") if len(percent) > len(age) else (age, "age")
 
 
 def with_tail_note(answer: Answer, quantity: Quantity, problem: Problem, inputs: Inputs) -> Answer:

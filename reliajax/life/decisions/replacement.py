@@ -86,7 +86,7 @@ def _curve(
 ) -> tuple[Any, float, str]:
     """The cost of each age, that of running to failure, and the name of the ages."""
     [row], quick = asked.rows, request._replace(side="both")
-    if isinstance(result, Fit):
+    if isinstance(result, Fit) or request.method == "r*":
         quick = quick._replace(method="wald")
     late = result.bounds(BLife(True), np.array([1.0]), quick, row).estimate[0]
     ages = np.linspace(0, 1, points + 1)[1:] ** 1.5 * (min(max(late, 1.3 * best), 4 * best) if best < np.inf else late)

@@ -158,7 +158,7 @@ def _horizons(horizon: Any) -> Array:
         raise ValueError(f"horizon is {horizon!r}. Give one time or a list, each finite and 0 or more.") from None
 
 
-def _verdict(stock: Any, sure: str) -> str:
+def verdict_on_stock(stock: Any, sure: str) -> str:
     if len(stock) == 1:
         return f"Stock {stock.iloc[0]:,.0f} to be {sure} sure of not running out."
     return f".stock has the spares that make each row {sure} sure of not running out."
@@ -183,7 +183,7 @@ def spares_of(result: Any, asked: Conditions, horizon: Any, units: Any, age: Any
     frame, more = (asked.table(result, each, horizons, "horizon") for each in (answers, others))
     frame.attrs["method"], stock = how.method, more["estimate"].rename("stock")
     heading = f"Spares for {counted(positions.units.sum(), 'unit' if positions.age.any() else 'new unit')}"
-    verdict = f"{_verdict(stock, f'{100 * request.level:g}%')} {frame.attrs['description']}."
+    verdict = f"{verdict_on_stock(stock, f'{100 * request.level:g}%')} {frame.attrs['description']}."
     return Spares.of(frame, heading, [verdict], stock=stock, sd=more["lower"].rename("sd"))
 
 

@@ -37,6 +37,7 @@ class Exposure(Regression):
     """Rows that name a history follow its schedule. Any other row, as that of a question, is at a constant stress."""
 
     schedule: Schedule
+    is_by_row = False
 
     def _stresses(self, data: LifeData) -> tuple[Array, Array]:
         """The formula's matrix at several ages of each row, and a weight for each."""

@@ -22,6 +22,8 @@ class LifeFit(LifeQuestions, Fit):
 
     heading = "Life data analysis"
 
+    shares_axes = True
+
     def why_not_nested(self, smaller: Fit) -> str | None:
         return why_not_nested(smaller, self)
 

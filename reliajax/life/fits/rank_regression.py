@@ -12,6 +12,7 @@ from reliajax.errors import DataError, FitError
 from reliajax.inference.compiled import compiled
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import read_life
+from reliajax.life.decisions.as_assumed import AsAssumed
 from reliajax.life.likelihood import quantities
 from reliajax.life.likelihood.simulation import age_kernel, hazard_kernel, through_rows
 from reliajax.plotting import Axes
@@ -56,7 +57,7 @@ def adjusted_ranks(data: LifeData) -> tuple[Array, Array]:
     return np.repeat(data.time, failures), (data.units() + 1) * -np.expm1(-np.cumsum(np.log1p(1 / at_risk)))
 
 
-class RankRegression(PointEstimate):
+class RankRegression(AsAssumed, PointEstimate):
     """The outcome of `rj.rank_regression`. It has estimates and no bounds.
 
     Attributes:
@@ -90,7 +91,19 @@ class RankRegression(PointEstimate):
     def _frame(self, values: Array, index: Any, name: str | None = None) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame({"estimate": values}, pd.Index(index, name=name)).rename_axis(columns=self.inference)
+        from reliajax.results.frames import Answered
+
+        frame = Answered({"estimate": values}, pd.Index(index, name=name))
+        frame.columns.name = self.inference
+        return frame
+
+    def assumed(self) -> tuple[Family, str]:
+        return self.life, "This takes the line to be the truth. To allow for the doubt about it, use rj.fit."
+
+    def hazard(self, time: Any) -> "pd.DataFrame":
+        """The failures per unit of time among the units that have reached each age."""
+        found = self._asked("hazard", time)
+        return self._frame(found["estimate"].to_numpy(), found.index, "time")
 
     @float64
     def b_life(self, percent: Any) -> "pd.DataFrame":

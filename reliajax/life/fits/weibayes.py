@@ -14,6 +14,7 @@ from reliajax.distributions import Weibull
 from reliajax.errors import DataError
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import read_life
+from reliajax.life.decisions.as_assumed import AsAssumed
 from reliajax.life.likelihood import quantities
 from reliajax.results.content import B_LIFE, Plot, Report, Section
 from reliajax.results.display import Display, rounded, unit_of_age
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Weibayes(Display):
+class Weibayes(AsAssumed, Display):
     """One-sided bounds from the total of age^shape, which for a known shape is a Poisson exposure.
 
     Attributes:
@@ -54,10 +55,10 @@ class Weibayes(Display):
         self._estimate = oldest * (exposure / failures) ** (1 / shape) if failures else np.inf
 
     def _frame(self, of_scale: Callable[[float], Array], index: Any) -> "pd.DataFrame":
-        import pandas as pd
+        from reliajax.results.frames import Answered
 
         scales = {"estimate": self._estimate, "lower": self.scale, "upper": np.inf}
-        frame = pd.DataFrame({name: of_scale(scale) for name, scale in scales.items()}, index=index)
+        frame = Answered({name: of_scale(scale) for name, scale in scales.items()}, index=index)
         frame.columns.name = f"{100 * self.level:.6g}% lower Weibayes"
         return frame
 
@@ -79,6 +80,20 @@ class Weibayes(Display):
 
     def mean_life(self) -> "pd.DataFrame":
         return self._frame(lambda scale: scale * gamma(1 + 1 / self.shape), ["mean life"])
+
+    def hazard(self, time: Any) -> "pd.DataFrame":
+        """The failures per unit of time at each age. Its bound is the upper one."""
+        import pandas as pd
+
+        time = quantities.ages_above_zero(time)
+        frame = self._frame(lambda scale: self.shape / time * (time / scale) ** self.shape, pd.Index(time, name="time"))
+        frame[["lower", "upper"]] = frame[["upper", "lower"]].to_numpy()
+        frame.columns.name = frame.columns.name.replace("lower", "upper")
+        return frame
+
+    def assumed(self) -> tuple[Weibull, str]:
+        said = f"This takes the scale to be its {100 * self.level:g}% lower bound, and so errs on the safe side."
+        return Weibull(self.scale, self.shape), said
 
     def parts(self) -> tuple[list[str], Any, list[str]]:
         b10 = (-np.log1p(-0.1)) ** (1 / self.shape)

@@ -231,6 +231,8 @@ class ForecastQuestions(CheckedLives):
         frame.attrs.update(
             method=draws.method, level=request.level, description=f"{title}: percentiles, from {draws.detail}"
         )
+        if lives.varies and "continued" in data.fields:
+            frame.attrs["description"] += ". Each unit is taken to stay in the conditions of its last row"
         return self.vetted(frame, Place([min(np.median(groups.age) + horizon, groups.end.max())]))
 
 
@@ -265,6 +267,8 @@ def _forecast(
     heading = f"{'Forecast' if actual is None else 'Back-test'} from {fit.name}"
     frame = by_period(columns, answer, draws.method, heading, context)
     said = _at_risk_in_words(units, ahead, lives.varies)
+    if lives.varies and "continued" in data.fields:
+        said += " Each unit is taken to stay in the conditions of its last row."
     if first := context.names(np.ones(1)):
         said += f" Period 1 is {first[0]}."
     elif unit or period != 1:

@@ -44,6 +44,20 @@ class Observed(CountedRows):
             seen = jnp.where(silent, 0.0, life.log_event(jnp.where(silent, safe, time), data.failed))
         return seen - self._log_recorded(safe)
 
+    def accrued(self) -> Array:
+        data = self.data
+
+        def hazard(age: Array) -> Array:
+            return jnp.where(age > 0, -self.lifetime.log_sf(jnp.where(age > 0, age, early_age(data))), 0.0)
+
+        total = hazard(data.time)
+        if "upper" in data.fields:
+            # The mean hazard run within an interval, by a unit that failed in it.
+            gain = hazard(jnp.where(data.failed, data.upper, data.time)) - total
+            wide = jnp.maximum(gain, 1e-4)
+            total += jnp.where(gain > 1e-4, 1 - wide / jnp.expm1(jnp.minimum(wide, 50.0)), gain / 2)
+        return total - hazard(data.entry) if "entry" in data.fields else total
+
     def unrecorded(self) -> Lifetime:
         return self.lifetime
 

@@ -174,6 +174,22 @@ class Hazard(OfLife):
         return jnp.reshape(lifetime_of(problem, z, inputs).log_hazard_inside(argument), ())
 
 
+@dataclass(frozen=True)
+class HazardAt(OfLife):
+    """The same at any age above 0, even one before a threshold."""
+
+    def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
+        return jnp.reshape(self.life(problem, z, inputs).log_hazard(argument), ())
+
+
+@dataclass(frozen=True)
+class FirstHazard(OfLife):
+    """Psi is the log of the hazard of a new unit, in a life whose groups each keep theirs."""
+
+    def psi(self, problem: Problem, z: Array, inputs: Inputs, argument: Array) -> Array:
+        return jnp.reshape(self.life(problem, z, inputs).log_hazard_inside(jnp.asarray(1e-100)), ())
+
+
 def defective_chances(life: Any, data: Any) -> Array:
     """For each row, the chance that a unit which gets into the data is defective."""
     survived = jnp.exp(life.log_ever_fails() + life.fragile.log_sf(data.entry) - life.log_sf(data.entry))
@@ -208,6 +224,12 @@ def ages(time: Any) -> Array:
     values = np.atleast_1d(np.asarray(time, dtype=float))
     if values.ndim != 1 or not len(values) or not ((values >= 0) & (values < np.inf)).all():
         raise ValueError(f"The ages are {time}. Give one age or a list of them, each finite and 0 or more.")
+    return values
+
+
+def ages_above_zero(time: Any) -> Array:
+    if not (values := ages(time)).all():
+        raise ValueError("At age 0 a hazard is often 0 or infinite. Give an age above 0.")
     return values
 
 

@@ -72,6 +72,7 @@ class Spline(Model):
     knots: int = 2
     formula: str | None = None
     fits_apart = True
+    is_by_row = False
 
     def __post_init__(self) -> None:
         check_whole("knots", self.knots, 0, _MOST_KNOTS)

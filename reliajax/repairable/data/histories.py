@@ -119,6 +119,12 @@ class Histories(Rows):
         # A system's repairs and the stretch for which it was watched make a likelihood only together.
         return self.fields["system"].astype(int), self.systems.count
 
+    def unit_names(self) -> Array:
+        return self.system
+
+    def exposures(self) -> tuple[Array, Array]:
+        return 1.0 * self.fields["repairs" if self.grouped else "event"], (self.time - self.entry) * ~self.event
+
     def unit_values(self) -> Array:
         return self.repairs if self.grouped else np.repeat(self.systems.repairs, self.systems.count.astype(int))
 

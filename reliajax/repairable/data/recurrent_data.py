@@ -79,16 +79,25 @@ class RecurrentData(Histories):
             return rivals
         return rivals + [public("ImperfectRepair")(kind=kind) for kind in (1, 2)]
 
-    def mcf(self, *, level: float = 0.95, variance: str = "auto") -> "pd.DataFrame":
+    def mcf(
+        self, *, level: float = 0.95, variance: str = "auto", cost: str | None = None, by: str | None = None
+    ) -> "pd.DataFrame":
         """Nelson's mean cumulative function: the repairs per system by each age, with no model.
 
         Args:
             variance: "robust" (Lawless and Nadeau), which allows systems to differ, or "poisson".
                 "auto" is robust, but no less than Poisson's where fewer than five systems are watched.
+            cost: a column with the cost of each row's repairs, to add up in place of their number.
+            by: a column that names each system's group, or each repair's kind. The frame then has a function for each,
+                and `.difference(first, second)`.
         """
-        from .mcf import mcf_frame
+        from .mcf import amounts_of, mcf_frame
 
-        return mcf_frame(self, level, variance)
+        if by is None:
+            return mcf_frame(self, amounts_of(self, cost), level, variance)
+        from .mcf_by import mcf_by
+
+        return mcf_by(self, amounts_of(self, cost), by, level, variance)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A timeline: a line for each system while it was watched, with a mark at each repair."""

@@ -11,6 +11,7 @@ from reliajax.inference.intervals.simulation import Simulator
 from reliajax.repairable.fleet_forecast import forecast_of_fleet
 from reliajax.repairable.forecast import InService, as_forecast, forecast_index
 from reliajax.repairable.questions import OfRepairs, positive
+from reliajax.repairable.service import availability_of
 from reliajax.repairable.simulation import refuse_design
 from reliajax.results.answers import frame_of
 from reliajax.results.draws import DRAW_METHODS
@@ -64,6 +65,15 @@ class ImperfectRepairQuestions(OfRepairs):
         mean, rate = self._from_new(time, request.mirror())
         answer = mean.mapped(lambda mean: time / mean) if cumulative else rate.mapped(np.reciprocal)
         return self.at_ages(self.tabulate(answer, time, "time"), time)
+
+    @question(DRAW_METHODS, apart=False)
+    def availability(self, request: Request, time: Any = None, *, repair_time: Any) -> "DataFrame":
+        """The share of the time that a system of each age is up: MTBF/(MTBF + MTTR).
+
+        Args:
+            repair_time: the mean time that a repair takes, in the unit of the ages; or a fit of repair times.
+        """
+        return availability_of(self, time, repair_time, request)
 
     @question(DRAW_METHODS)
     def forecast(self, request: Request, horizon: Any, *, by_system: bool = False, ages: Any = None) -> "Forecast":

@@ -18,6 +18,7 @@ from reliajax.results.content import Plot
 from reliajax.results.display import TestResult
 from reliajax.results.result import question
 from . import checks, exact, forecast
+from .growth.phases import Phases
 from .growth.questions import GrowthQuestions
 
 if TYPE_CHECKING:
@@ -92,6 +93,16 @@ class PowerLawFit(GrowthQuestions, ProcessFit):
         shape = self.params["shape"]
         table.setdefault("beta", (shape, shape, shape, "fixed"))
         return pd.DataFrame.from_dict(table, orient="index", columns=["estimate", "lower", "upper", "method"])
+
+    @question(METHODS)
+    def phases(self, request: Request, ends: Any, *, restart: bool = False) -> Phases:
+        """A growth test in phases, with a power law for each.
+
+        Args:
+            ends: the ages at which the phases ended. The last may be left out.
+            restart: whether each phase counts its time from its own start, and not from that of the test.
+        """
+        return Phases(self, ends, restart, request)
 
     def goodness_of_fit(self, *, seed: int = 0) -> TestResult:
         """Cramér-von Mises' test of the power law, or a chi-square test for repairs counted per interval."""

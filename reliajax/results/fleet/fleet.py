@@ -159,6 +159,7 @@ class Fleet(Result, is_kind=True):
         from .plots import plot_worst
 
         answer, label = self.headline(**options) if answer is None else (answer, "Estimate")
+        low_is_bad = low_is_bad and (self.low_is_bad or label == "Estimate")
         return plot_worst(answer, self.group_index, label, ax, worst, low_is_bad)
 
     def parts(self) -> tuple[list[str], "DataFrame", list[str]]:

@@ -36,7 +36,7 @@ from .by_score import by_score
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_BLOCK = 4096
+_BLOCK, _COSTLY_DRAWS = 4096, 192
 # A spread of 0 is held as the least number that its coordinate reaches, which leaves effects smaller than this.
 _NO_EFFECT = 1e-30
 
@@ -87,14 +87,18 @@ class Known(Result, is_kind=True):
     def drawn(self, quantity: Quantity, argument: float, at: Rows | None, request: Request) -> Array:
         """Psi by group and draw."""
         (draws, scores), inputs = self.pooled.effect_draws(request), self.inputs_for(quantity, at)
-        kernel = compiled(_psi, quantity, self.problem)
+        kernel, size = compiled(_psi, quantity, self.problem), _BLOCK
+        if quantity.costly and self.problem.is_of_new_group(np.r_[draws.z[0], scores[0, 0]]):
+            # Each value is then an integral of averages over the other levels.
+            kept = np.linspace(0, len(scores) - 1, min(_COSTLY_DRAWS, len(scores))).astype(int)
+            draws, scores, size = draws._replace(z=draws.z[kept]), scores[kept], quantity.draws_at_once
 
         def psi_at(which: Array, scores: Array) -> Array:
             def block(index: Array) -> Array:
                 draw, group = np.divmod(index, scores.shape[1])
                 return kernel(inputs, np.float64(argument), np.hstack([draws.z[which[draw]], scores[draw, group]]))
 
-            return in_blocks(block, len(which) * scores.shape[1], _BLOCK).reshape(len(which), -1)
+            return in_blocks(block, len(which) * scores.shape[1], size).reshape(len(which), -1)
 
         return by_score(psi_at, scores[:, self.which])
 

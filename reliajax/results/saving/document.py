@@ -76,6 +76,11 @@ def content_of_fleet(model: Model, grouped: Any, recipe: Any, table: Any) -> Con
     return Content({"model": encode_model(model)} | given | {"fleet": fleet}, 3)
 
 
+def content_of_call(name: str, **arguments: Any) -> Content:
+    """For a result that is made again from what it was given."""
+    return Content({"call": name, "arguments": encode(arguments)}, 3)
+
+
 def write(saved: Content, path: str | os.PathLike[str]) -> None:
     content, version = saved
     head = {

@@ -12,7 +12,7 @@ from reliajax.tables.files.charts import CHART_CURE, is_chart_header
 from reliajax.tables.names import listed, standard_unit
 from reliajax.tables.options import COLUMN_OPTIONS, ReadOptions
 from reliajax.tables.vocabulary.statuses import VALUE_OPTIONS
-from . import degradation, lives, repairs
+from . import degradation, exposures, lives, repairs
 from .evidence import Evidence, Step
 from .reading import Reading
 
@@ -33,6 +33,7 @@ KINDS = {
     ),
     "follow_up": Kind("follow-ups", lives.FOLLOW_UP_STEPS, VALUE_OPTIONS[:2], ("usage failed count",)),
     "degradation": Kind("readings of degradation", degradation.STEPS, ("value", *VALUE_OPTIONS)),
+    "exposure": Kind("failures and exposures", exposures.STEPS, ()),
 }
 _CLASHES = (
     ({"time", "lower", "upper"}, {"start", "end"}, "ages and dates are both given. Use one or the other."),
@@ -44,6 +45,7 @@ _CLASHES = (
 _LACKS = {
     "usage": "follow-ups need mileages and a status. Name them with usage= and failed=",
     "value": "readings need ages and values. Name them with time= and value=, or head each column with its time",
+    "exposure": "exposures need counts of failures and times in service. Name them with failed= and time=",
     "inspected": "no column says how many were found failed. Name it with failed=",
     "run_out": "run_out= needs one age a row. Name it with time=",
     **dict.fromkeys(("lower", "upper"), "an interval needs both lower= and upper=, and for repairs count= too"),
@@ -81,7 +83,7 @@ def readings_of(evidence: Evidence, kinds: Sequence[str]) -> list[Reading]:
         raise table.error(f"this {CHART_CURE} For a table of units, give kind='life'.")
     dated = [column.name for column in evidence.free() if column.is_dated]
     # Beside dates, a column of which nothing says that it holds ages is likelier a cost or a number.
-    unnamed = found and found[0].kind != "degradation" and (time := found[0].options.get("time"))
+    unnamed = found and found[0].kind not in ("degradation", "exposure") and (time := found[0].options.get("time"))
     if not found or (dated and unnamed and evidence.weight("time", evidence[time]) <= 0):
         raise table.error(f"{_lack(evidence, dated)}. The columns are {listed(table.columns, 40)}.")
     return found
@@ -89,7 +91,7 @@ def readings_of(evidence: Evidence, kinds: Sequence[str]) -> list[Reading]:
 
 def _lack(evidence: Evidence, dated: list[str]) -> str:
     given = evidence.given
-    needed = {"follow_up": "usage", "degradation": "value"}.get(str(given.get("kind")))
+    needed = {"follow_up": "usage", "degradation": "value", "exposure": "exposure"}.get(str(given.get("kind")))
     if option := next((option for option in _LACKS if option == needed or given.get(option)), None):
         return _LACKS[option]
     if given.keys() & set(VALUE_OPTIONS) and not given.keys() & {"failed", "censored"}:

@@ -125,7 +125,9 @@ def _units(evidence: Evidence, reading: Reading) -> Iterator[Reading]:
     """One unit may have several rows, each from an entry to a stop."""
     options, name = reading.options, evidence.given.get("system")
     if name and "kind" in evidence.given:
-        yield Reading({"system": name})
+        # Without entries, the rows of one unit would overlap.
+        codes = evidence.within_kept(evidence[name])
+        yield Reading({"system": name}, -4.0 * ("entry" not in options and codes.max() + 1 < len(codes)))
         return
     if name is False or "entry" not in options or "end" in options or "continued" in evidence.table.columns:
         yield NOTHING

@@ -1,0 +1,1 @@
+"""Failures over exposure, at a rate that does not change with age."""
