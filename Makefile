@@ -87,5 +87,6 @@ bench: .venv/.run .venv-peers/.ready
 	$(BIN)/python -m benchmarks.fleets speed
 	$(BIN)/python -m benchmarks.pooling speed --peers .venv-peers/bin/python
 	$(BIN)/python -m benchmarks.levels speed
+	$(BIN)/python -m benchmarks.in_service speed
 	$(BIN)/python -m benchmarks.degradation speed
 	$(BIN)/python -m benchmarks.planning speed

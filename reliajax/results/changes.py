@@ -144,7 +144,10 @@ def _pvalues(
     [by_then], [by_now] = was.sums(earlier), was.sums(later)
     with np.errstate(all="ignore"):
         share = np.where(np.isnan(after[0]), 1 - by_then / by_now, 1 - before[0] / after[0])
-        tail = betainc(np.maximum(new, 1), failures + 1, np.clip(share, 0, 1))
+        # The mid-p: counts are so few that the whole chance of the one seen would leave the test little power.
+        least, share = np.maximum(new, 1), np.clip(share, 0, 1)
+        beyond = np.where(failures > 0, betainc(least + 1, np.maximum(failures, 1), share), 0.0)
+        tail = (betainc(least, failures + 1, share) + beyond) / 2
         narrowed = ndtr(ndtri(tail) * np.sqrt(_narrowing(now, before, after, failures)))
     return np.where(new > 0, np.minimum(narrowed, tail), 1.0), by_now - by_then
 

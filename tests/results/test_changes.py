@@ -28,14 +28,14 @@ def test_the_fans():
     earlier = rj.LifeData(np.minimum(fans.time, 4000), fans.failed & (fans.time <= 4000), fans.count)
     row = rj.fit(rj.Weibull, earlier).changes(fans).iloc[0]
     # The one-sided p-value of the likelihood ratio is 0.848.
-    assert [row["observed"], row["expected"]] == pytest.approx([3, 6.91095], 1e-5) and 0.84 < row["pvalue"] < 0.93
+    assert [row["observed"], row["expected"]] == pytest.approx([3, 6.91095], 1e-5) and 0.75 < row["pvalue"] < 0.9
 
 
 def test_a_constant_rate_has_the_binomial_test():
     earlier = pd.DataFrame({"site": ["a", "b"], "failures": [4, 0], "exposure": [900.0, 900]})
     later = earlier.assign(failures=[9, 6], exposure=1000.0)
     changes = rj.fit(rj.ConstantRate(), earlier, by="site").changes(later)
-    assert changes["pvalue"].tolist() == pytest.approx([stats.binom.sf(4, 9, 0.1), 1e-6])
+    assert changes["pvalue"].tolist() == pytest.approx([stats.binom.sf([4, 5], 9, 0.1).mean(), 1e-6 / 2])
     assert changes["flagged"].all() and changes.loc["a", "expected"] == pytest.approx(4 / 9)
 
 
