@@ -62,6 +62,7 @@ _MODULES = {
     "results.guesses.efficiency": "shrinkage_efficiency",
     "results.guesses.shrinkage": "shrink",
     "results.posterior.posterior": "Posterior",
+    "warranty.claims.model": "Warranty",
     "warranty.follow_up.data": "FollowUpData",
     "warranty.follow_up.model": "FollowUp",
     "warranty.nevada.reading": "read_nevada",

@@ -116,6 +116,14 @@ def owners(rng):
     return pd.DataFrame({"usage": miles, "failed": claims * 1}).value_counts(dropna=False).reset_index()
 
 
+def claims(rng):
+    """A chart of 12 lots, each 8 periods older than the next, as rows of lives."""
+    age = np.repeat(np.arange(12.0, 104, 8), 40)
+    period = np.ceil(90 * rng.weibull(2, len(age))) + rng.integers(2, size=len(age))
+    rows = {"time": np.minimum(period - 1, age), "upper": np.where(period <= age, period, np.nan), "lot_age": age}
+    return pd.DataFrame(rows | {"failed": (period <= age) * 1}).value_counts(dropna=False).reset_index()
+
+
 def wear(rng, process=False):
     unit, time = np.repeat(range(12), 5), np.tile(np.linspace(0, 60, 5), 12)
     volts = 1.0 + unit % 2
@@ -240,6 +248,7 @@ CASES = {
         rj.FollowUp(rj.Weibull, rj.Exponential), owners, {"kind": "follow_up", "usage": "usage"},
         flags="--kind follow-up --usage usage --usage-model exponential",
     ),
+    "warranty": Case(rj.Warranty(rj.Weibull, reporting_delay=[0.5, 0.5]), claims, None, scales=False),
     "path": Case(
         rj.Degradation("linear", threshold=7, varying="slope"), wear, WEAR,
         flags="--value value --threshold 7 --varying slope", refuses="NO_COVARIATE NOT_ON_A_CLUSTER",

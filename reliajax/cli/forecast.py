@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from . import models, output, reading
+from . import claims, models, output, reading
 from .returns import read_returns
 
 if TYPE_CHECKING:
@@ -66,6 +66,9 @@ def register(parser: argparse.ArgumentParser) -> None:
     add("--returned", metavar="COLUMN", help="the numbers returned, in a list; none if a row's units all came back")
     add("--shipped-on", metavar="COLUMN", help="the dates of shipment")
     add("--returned-on", metavar="COLUMN", help="the dates of return")
+    add("--sold-on", metavar="COLUMN", help="the dates of sale, from which the lag is estimated")
+    add("--reported-on", metavar="COLUMN", help="the dates of report; --returned-on are then those of failure")
+    claims.add_flags(parser)
     reading.add_flags(parser)
 
 
@@ -73,19 +76,23 @@ def run(arguments: argparse.Namespace) -> output.Outcome:
     import reliajax as rj
     from reliajax.report.forecasts import dated
 
-    model = models.life_model(models.family(arguments.model), arguments)
-    fit = rj.fit(model, read_returns(arguments), fixed=dict(arguments.fix))
+    life, data = models.life_model(models.family(arguments.model), arguments), read_returns(arguments)
+    model = claims.warranty_model(arguments, data)
+    fit = rj.fit(model or life, data, fixed=dict(arguments.fix))
+    retiring = {} if model else {"retirement": arguments.retirement}
     options = {"level": arguments.level, "method": arguments.method}
     results = {
         "forecast": fit.forecast(
             arguments.periods, warranty=arguments.warranty, future=arguments.future,
-            period=arguments.period, cost=arguments.cost, **options,
+            period=arguments.period, cost=arguments.cost, **options, **retiring,
         )
     }  # fmt: skip
     if arguments.backtest is not None:
         results["backtest"] = fit.backtest(arguments.backtest, period=arguments.period, **options)
     if arguments.risk is not None:
         results["risk"] = fit.failure_chance(arguments.risk, warranty=arguments.warranty, **options)
+    if model:
+        results |= {"reserve": results["forecast"].reserve, "alarms": fit.alarms()}
     if arguments.plot:
         output.write_plot(arguments.plot, results["forecast"].plot)
     return output.Outcome(
@@ -101,7 +108,9 @@ def _as_text(fit: Any, results: dict[str, Any], arguments: argparse.Namespace) -
     from reliajax.results.display import printed
 
     parts = [output.how_read(fit.data), fit.text(level=arguments.level)]
-    parts += [repr(results[name]) for name in ("forecast", "backtest") if name in results]
+    parts += [repr(results[name]) for name in ("forecast", "backtest", "alarms") if name in results]
+    if "reserve" in results:
+        parts.insert(3, f"The reserve\n\n{printed(results['reserve'])}")
     if "risk" in results:
         risk = results["risk"].sort_values("estimate", ascending=False, kind="stable")
         shown = f" (the first {_RISKIEST} of {len(risk):,} rows; --json gives all)" if len(risk) > _RISKIEST else ""

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 from reliajax.cautions import gathering, warn
 from reliajax.errors import DataError
-from . import reading
+from . import claims, reading
 
 if TYPE_CHECKING:
     from reliajax.life.data.life_data import LifeData
 
-_COLUMNS = ("lot", "shipped", "returned", "shipped_on", "returned_on")
+_COLUMNS = ("lot", "shipped", "returned", "shipped_on", "returned_on", "sold_on", "reported_on")
 _CHART_OPTIONS = ("returns", "returns_sheet", "by", "first_period", "failures", *_COLUMNS)
 
 
@@ -67,7 +67,10 @@ def read_returns(arguments: argparse.Namespace) -> "LifeData":
     options = chart or {"shipped": arguments.count or None}
     options |= {name: False for name in ("lot", "shipped", "returned") if options.get(name) == "none"}
     try:
-        return read_nevada(arguments.file, warranty=arguments.warranty, **options, **file)
+        # With a lag or a delay, a claim may come after a lot is as old as the warranty.
+        return read_nevada(
+            arguments.file, warranty=None if claims.effects(arguments) else arguments.warranty, **options, **file
+        )
     except NotAChart as not_a_chart:
         if chart:
             raise

@@ -45,6 +45,11 @@ def forecast_report(of_fit: Report, results: dict[str, Any], *, level: float, ho
     sections = [Section("Forecast", [], shown.drop(columns=costs), forecast.notes)]
     if costs:
         sections.append(Section("Cost", [], shown.filter(["date", *costs])))
+    if "reserve" in results:
+        verdict += [note for note in forecast.notes if note.startswith("Of those")]
+        sections.append(Section("Reserve", [], results["reserve"].rename(columns=lambda name: name.replace("_", " "))))
+        alarms = results["alarms"]
+        sections.append(Section("Alarms", [], alarms.drop(columns="flagged") if len(alarms) else None, alarms.notes))
     plots = [
         Plot("The failures of each period, with the prediction band.", forecast.plot),
         Plot("The running total of failures.", partial(forecast.plot, cumulative=True)),
@@ -61,8 +66,8 @@ def forecast_report(of_fit: Report, results: dict[str, Any], *, level: float, ho
     how = [
         *of_fit.method,
         f"Forecast: {forecast.attrs['description']}.",
-        "Every survivor is taken to be in service, and a unit fails once and is not replaced. The forecast assumes "
-        "that the family is right at the ages ahead, which the data may not have reached.",
+        "Units leave service only by any retirement that was given, and a unit fails once and is not replaced. The "
+        "forecast assumes that the family is right at the ages ahead, which the data may not have reached.",
     ]
     doubts = [said for said in forecast.attrs.get("cautions", {}).values() if said not in of_fit.verdict]
     # The fit's verdict opens with any check that failed, and those must come first.

@@ -44,7 +44,8 @@ def printed(table: Any, *, in_html: bool = False, most: int | None = None) -> st
     table = (
         pd.DataFrame(table).rename_axis(columns=[None] * table.columns.nlevels) if "method" in table.attrs else table
     )
-    exact = {name: lambda value: "-" if value != value else f"{value:.2f}" for name in _TO_HUNDREDTHS if name in table}
+    fine = [name for name in _TO_HUNDREDTHS if name in table and pd.api.types.is_float_dtype(table[name])]
+    exact = dict.fromkeys(fine, lambda value: "-" if value != value else f"{value:.2f}")
     style = {"float_format": functools.partial(number, digits=_digits_to_part(table)), "formatters": exact}
     style |= {"na_rep": "-", "max_rows": most}
     return table.to_html(border=0, **style) if in_html else table.to_string(**style)

@@ -33,7 +33,7 @@ def test_the_unit_comes_from_the_header(header, unit):
         (1, "fit --model exponential --method wald", "is 10.3 cycles (95%"),
         (1, "fit --model exponential --method wald --by lot", "run from 85 cycles in group b to 110 cycles in"),
         (0, "fit --model exponential --b-life 50", "is above 27.4 cycles with 95% confidence"),
-        (0, "fit --model exponential --b-life 50", "The B50 life is at least 180.475 cycles."),
+        (0, "fit --model exponential --b-life 50", "The B50 life is at least 180.5 cycles."),
         (0, "fit --model exponential --reliability 10", "The reliability at 10 cycles is at least 0.96"),
         (1, "ageing --age 40 --by lot --group a --method asymptotic", "a unit of age 40 cycles"),
     ],

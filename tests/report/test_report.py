@@ -1,5 +1,7 @@
 import base64
+import json
 from html.parser import HTMLParser
+from pathlib import Path
 from importlib import resources
 
 import pandas as pd
@@ -15,23 +17,33 @@ EXAMPLES = resources.files("reliajax.examples")
 NAMES = ["<script>alert(1)</script>", r"$x^2\bad$", "_a", "=cmd|' /C calc'!A0", "time=3", "bell\x07"]
 
 
+SORTER = (Path(rj.__file__).parent / "report" / "sortable.js").read_text("utf-8")
+
+
 class Page(HTMLParser):
-    """A page's text and images. Reading it checks that it runs nothing and loads nothing."""
+    """A page's text and images. Reading it checks that it loads nothing, and runs only our own sorter."""
 
     def __init__(self, html):
         super().__init__()
-        self.text, self.images = "", 0
+        self.text, self.images, self.script = "", 0, None
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
-        assert tag not in ("script", "link", "iframe", "object", "a")
+        assert tag not in ("link", "iframe", "object", "a")
+        self.script = dict(attributes).get("type", "code") if tag == "script" else None
         for name, value in attributes:
             assert name != "href" and not name.startswith("on")
             if name == "src":
                 assert base64.b64decode(value.removeprefix("data:image/png;base64,")).startswith(b"\x89PNG")
                 self.images += 1
 
+    def handle_endtag(self, tag):
+        self.script = None
+
     def handle_data(self, data):
+        if self.script:
+            assert data.strip() == SORTER.strip() if self.script == "code" else "<" not in data and json.loads(data)
+            return
         self.text += data + "|"
 
 

@@ -16,7 +16,7 @@ from reliajax.inference.solver.chunks import Sets
 from reliajax.life.likelihood.conditions import LIFE_MATRIX
 from reliajax.life.likelihood.observed import early_age
 from reliajax.life.likelihood.one_family import Extended, OneFamily
-from reliajax.life.likelihood.quantities import lifetime_of
+from reliajax.life.likelihood.quantities import hazard_by
 from reliajax.results.checks.counts import Counts, Spells, Stretch
 from reliajax.results.checks.examination import Examination, add_lacking_terms, by_row, of_counts, of_lack, of_stretch
 
@@ -33,7 +33,7 @@ def _hazards(problem: Problem, inputs: Inputs, z: Array) -> Array:
         )
     ages = jnp.stack([getattr(data, name) for name in _ENDS if name in inputs.data.fields])
     is_inside = (ages > 0) & (ages < np.inf)
-    hazard = -lifetime_of(problem, z, inputs).log_sf_inside(jnp.where(is_inside, ages, early_age(data)))
+    hazard = hazard_by(problem, z, inputs, jnp.where(is_inside, ages, early_age(data)))
     return jnp.where(is_inside, jnp.clip(hazard, 0.0, _CERTAIN), jnp.where(ages > 0, np.inf, 0.0)).ravel()
 
 

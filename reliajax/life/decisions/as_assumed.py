@@ -12,13 +12,13 @@ if TYPE_CHECKING:
 
 
 class AsAssumed(Listed):
-    unlisted = "assumed"
+    unlisted = "assumed asked_as_assumed"
 
     def assumed(self) -> tuple[Lifetime, str]:
         """The distribution, and what a user should know of it."""
         raise NotImplementedError
 
-    def _asked(self, question: str, *args: Any, **options: Any) -> Any:
+    def asked_as_assumed(self, question: str, *args: Any, **options: Any) -> Any:
         life, said = self.assumed()
         answer = getattr(public("assume")(life), question)(*args, **options)
         answer.notes = [*answer.notes, said]
@@ -26,12 +26,12 @@ class AsAssumed(Listed):
 
     def remaining_life(self, age: Any, *, percent: Any = None) -> "DataFrame":
         """The life left at each age, as `rj.assume` gives it."""
-        return self._asked("remaining_life", age, percent=percent)
+        return self.asked_as_assumed("remaining_life", age, percent=percent)
 
     def replacement(self, *, planned_cost: float, failure_cost: float) -> "Replacement":
         """The best age to replace, as `rj.assume` gives it."""
-        return self._asked("replacement", planned_cost=planned_cost, failure_cost=failure_cost)
+        return self.asked_as_assumed("replacement", planned_cost=planned_cost, failure_cost=failure_cost)
 
     def spares(self, horizon: Any, *, units: Any = 1, age: Any = 0.0, level: float = 0.95) -> "Spares":
         """The spares needed, as `rj.assume` gives them."""
-        return self._asked("spares", horizon, units=units, age=age, level=level)
+        return self.asked_as_assumed("spares", horizon, units=units, age=age, level=level)

@@ -102,7 +102,7 @@ class RankRegression(AsAssumed, PointEstimate):
 
     def hazard(self, time: Any) -> "pd.DataFrame":
         """The failures per unit of time among the units that have reached each age."""
-        found = self._asked("hazard", time)
+        found = self.asked_as_assumed("hazard", time)
         return self._frame(found["estimate"].to_numpy(), found.index, "time")
 
     @float64

@@ -16,6 +16,7 @@ from reliajax.results.draws import Draws, Plausible
 from reliajax.results.prediction import Futures
 from reliajax.results.result import Result
 from .counts import AtRisk, Foresight, Lives
+from .retirement import Retirement
 
 _MOST_PERIODS = 2000
 
@@ -26,6 +27,7 @@ class Ahead(NamedTuple):
     steps: Array  # from 0 to the end of each period
     shipments: Array  # at the start of each period
     warranty: float
+    retirement: Retirement | None = None
 
     @classmethod
     def of(cls, data: LifeData, periods: Any, period: Any, warranty: Any = None, future: Any = None) -> "Ahead":

@@ -48,11 +48,15 @@ def forecast_of_fleet(
     at_risk: Callable[[LifeData, Array], Any] = _survivors, actual: Array = None,
 ) -> PeriodForecast:  # fmt: skip
     """`actual` has the failures that were held out, by group and period."""
-    steps, shipments, limit = ahead
+    steps, shipments, limit, retirement = ahead
     common = steps, shipments if shipments.any() else shipments[:0], np.float64(limit)
     of_group = functools.partial(_of_group, ahead, request)
     each, whole, method = forecast_fleet(
-        fleet, of_group, Prospect(at_risk, expected_failures, common), 2 * len(shipments), request
+        fleet,
+        of_group,
+        None if retirement else Prospect(at_risk, expected_failures, common),
+        2 * len(shipments),
+        request,
     )
     columns, totals = period_columns(each[:3], cost), period_columns(whole[:3], cost)
     if actual is not None:

@@ -15,6 +15,7 @@ from reliajax.inference.compiled import compiled
 from reliajax.inference.likelihood.problem import Inputs, Problem
 from reliajax.life.data.design import classes
 from reliajax.life.likelihood.quantities import lifetime_of
+from .retirement import Retirement
 
 # For simulation, more groups than this are lumped with their like. Expected numbers stay exact.
 _MOST_GROUPS = 256
@@ -77,6 +78,22 @@ class Lives:
             return np.log1p(-np.minimum(failed, 1.0))
 
 
+class Retiring(Lives):
+    """The same units, of which some leave service unseen. Its `log_sf` is that of having no claim."""
+
+    def __init__(self, lives: Lives, retirement: Retirement) -> None:
+        vars(self).update(vars(lives))
+        self._lives, self._retirement = lives, retirement
+
+    def log_sf(self, z: Array, rows: Array, ages: Array) -> Array:
+        if not len(rows):
+            return np.zeros((len(z), *ages.shape))
+        blocks = np.array_split(z, 1 + min(100 * len(z) * len(rows) // _CELLS, len(z) - 1))
+        return np.concatenate(
+            [self._retirement.log_unclaimed(functools.partial(self._lives.log_sf, some, rows), ages) for some in blocks]
+        )
+
+
 class AtRisk(NamedTuple):
     """Units at risk, in groups that are alike."""
 
@@ -120,9 +137,17 @@ class Foresight(Protocol):
 class Outlook:
     """The units now running and those yet to be shipped, over some periods."""
 
-    def __init__(self, lives: Lives, groups: AtRisk, steps: Array, shipments: Array, warranty: float) -> None:
+    def __init__(
+        self,
+        lives: Lives,
+        groups: AtRisk,
+        steps: Array,
+        shipments: Array,
+        warranty: float,
+        retirement: Retirement | None = None,
+    ) -> None:
         """`steps` run from 0 to the end of the last period. `shipments` has a number for each period."""
-        self.lives, self.steps, self.warranty = lives, steps, warranty
+        self.lives, self.steps, self.warranty = Retiring(lives, retirement) if retirement else lives, steps, warranty
         self.shipped_in = np.flatnonzero(shipments)
         if len(groups.row):
             first, label = classes([groups.age, lives.label[groups.row], groups.known, groups.end])

@@ -35,6 +35,7 @@ from .ahead import (
     watched,
 )
 from .counts import AtRisk, Foresight, Lives, Outlook, chances, hazards
+from .retirement import Retirement, as_plain
 from .timed import timed_log_weights
 
 if TYPE_CHECKING:
@@ -75,10 +76,11 @@ class ForecastQuestions(CheckedLives):
         *,
         period: float = 1.0,
         cost: float | None = None,
+        retirement: Any = None,
     ) -> "PeriodForecast":
         """The failures to come in each period, from the units still running, with prediction bounds.
 
-        Every survivor in the data is taken to be in service. A unit fails once, and is not replaced.
+        Every survivor is taken to be in service, but for any `retirement`. A unit fails once, and is not replaced.
 
         Args:
             periods: how many periods to look ahead.
@@ -86,6 +88,7 @@ class ForecastQuestions(CheckedLives):
             future: units yet to be shipped, at the start of each period: one number for all, or a list.
             period: a period's length, in the unit of the ages.
             cost: the cost of one failure, which adds columns of costs.
+            retirement: the distribution of the age at which units leave service unseen, or the chance of each period.
             method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood; the
                 others are "bootstrap", "wald" for the normal approximation, and "plug-in", which leaves it out.
 
@@ -94,6 +97,10 @@ class ForecastQuestions(CheckedLives):
             cumulative_lower and cumulative_upper. It also has `.total` and `.plot()`.
         """
         ahead = Ahead.of(self.data, periods, period, warranty, future)
+        if retirement is not None:
+            if "entry" in self.data.fields:
+                raise DataError("Units that entered late were seen in service, so they take no unseen retirement=.")
+            ahead = ahead._replace(retirement=Retirement(as_plain(retirement), float(period)))
         if cost is not None:
             check_positive("cost", cost, "the cost of one failure")
         if not ahead.shipments.any():
@@ -102,6 +109,9 @@ class ForecastQuestions(CheckedLives):
             warn_if_none_at_risk(units, ahead.steps[-1])
         warn_of_unseen_ages(self.data, ahead.warranty)
         frame = self.failures_ahead(ahead, cost, request)
+        if ahead.retirement:
+            said = f"Units retire by {ahead.retirement}, and some of those with no claim have left already."
+            frame.notes = [*frame.notes, f"{said} The fit did not allow for that; rj.Warranty's does."]
         if (found := self.examination) is None:
             return frame
         total = frame["cumulative"].to_numpy()[periods - 1 :: periods]

@@ -58,6 +58,10 @@ class Observed(CountedRows):
             total += jnp.where(gain > 1e-4, 1 - wide / jnp.expm1(jnp.minimum(wide, 50.0)), gain / 2)
         return total - hazard(data.entry) if "entry" in data.fields else total
 
+    def hazard_by(self, ages: Array) -> Array:
+        """The cumulative hazard of what is recorded, at positive ages for each row."""
+        return -self.lifetime.log_sf_inside(ages)
+
     def unrecorded(self) -> Lifetime:
         return self.lifetime
 

@@ -40,6 +40,14 @@ def lifetime_of(problem: Problem, z: Array, inputs: Inputs) -> Lifetime:
     return read(problem.trace(z, inputs))
 
 
+def hazard_by(problem: Problem, z: Array, inputs: Inputs, ages: Array) -> Array:
+    """The cumulative hazard of what the data record, which may come later than the failure."""
+    if isinstance(problem, Composite | Marginal):
+        return -lifetime_of(problem, z, inputs).log_sf_inside(ages)
+    sites = problem.trace(z, inputs).values()
+    return next(site["fn"].hazard_by(ages) for site in sites if isinstance(site["fn"], Observed))
+
+
 def life_outline(problem: Problem, inputs: Inputs) -> Any:
     """The same with shapes in place of values, which costs no compiling."""
     return compiled(lifetime_of, problem).eval_shape(np.zeros(problem.size), inputs)

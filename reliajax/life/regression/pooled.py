@@ -40,7 +40,7 @@ class PooledOutlook:
     """As `Outlook`, but it lumps nothing, since each group has doubts of its own. Each shipment is a new group."""
 
     def __init__(self, pooled: Any, lives: Lives, units: AtRisk, ahead: Ahead) -> None:
-        model, (steps, shipments, end) = pooled.problem.model, ahead
+        model, (steps, shipments, end, self.retirement) = pooled.problem.model, ahead
         if shipments.any() and (model.covariates or not model.row_wise):
             raise ValueError("The conditions of units yet to be shipped are unknown. Leave out future=.")
         self.lives, self.steps, self.shipments, self.end = lives, steps, shipments.astype(np.int64), end
@@ -51,8 +51,10 @@ class PooledOutlook:
         self.units, self.owners, self.edges = units, owners, units.edges(steps)
 
     def _gain(self, z: Array, rows: Array, ages: Array) -> Array:
-        lives = self.lives
-        return hazards(np.asarray(compiled(_log_sf, lives.problem)(lives.inputs, z, rows, ages)))
+        def log_sf(ages: Array) -> Array:
+            return np.asarray(compiled(_log_sf, self.lives.problem)(self.lives.inputs, z, rows, ages))
+
+        return hazards(self.retirement.log_unclaimed(log_sf, ages) if self.retirement else log_sf(ages))
 
     def _shipped(self, z: Array, rng: np.random.Generator) -> Array:
         """By shipment, the hazard gained in the unseen spell and in each period."""

@@ -1,5 +1,6 @@
 """Lists of ship and return dates: one table with a row for each unit or group, or one table of each."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from reliajax.tables.columns.table import Table
 from reliajax.tables.names import listed, matches
 from . import list_counts
 from .lots import Lots, Options, Returns, ages_in_period, life_data
+from .sales import waits_of
 
 WHEN = r"(?:date|month|week|quarter|period|on|at)"
 
@@ -25,6 +27,8 @@ def _moment(words: str) -> str:
 
 SHIPPED_ON = _moment("ship|shipped|shipping|shipment|sale|sales|sold|install|installed|in service|delivery|delivered")
 RETURNED_ON = _moment("return|returned|claim|claimed|fail|failed|failure")
+_SOLD_ON = _moment("sale|sales|sold|install|installed|in service")
+_REPORTED_ON = _moment("report|reported|claim|claimed")
 _DAYS_IN = {unit: SECONDS_IN.get(unit, SECONDS_IN["years"] / 4) / SECONDS_IN["days"] for unit in periods.UNITS}
 _DAY, _NEVER = np.timedelta64(1, "D"), np.datetime64("NaT", "D")
 
@@ -67,7 +71,23 @@ def _dates(table: Table, role: str, *, required: bool) -> _Dates:
     return _Dates(day.astype("M8[D]"), unit)
 
 
+def _find_waits(claims: Table) -> None:
+    """Of two dates that could each be the start, or each the end, one is the sale or the report."""
+    for role, pattern, wider, other in (
+        ("sold_on", _SOLD_ON, SHIPPED_ON, "shipped_on"),
+        ("reported_on", _REPORTED_ON, RETURNED_ON, "returned_on"),
+    ):
+        own, rivals = date_columns(claims, pattern), date_columns(claims, wider)
+        if role in claims.roles or len(own) != 1:
+            continue
+        if other not in claims.roles and len(rivals) == 2 and own[0] in rivals:
+            claims.roles[role] = own[0]
+        elif other in claims.roles or own[0] not in rivals and rivals:
+            claims.note(f"{own[0]!r} is not used. To allow for it with rj.Warranty, give it as {role}=.")
+
+
 def _find_dates(table: Table, claims: Table) -> None:
+    _find_waits(claims)
     for each, role, pattern in (
         (claims, "returned_on", RETURNED_ON),
         (claims, "shipped_on", SHIPPED_ON),
@@ -121,8 +141,21 @@ def read_lists(table: Table, returns: Table | None, options: Options) -> LifeDat
     days = np.r_[shipped.day, returned.day[failed]]
     monthly = len(np.unique(days)) > 2 and (days == days.astype("M8[M]")).all()
     whole = returned.unit or ("months" if monthly else None)
-    unit = options.unit or whole or "months"
-    if whole:
+    unit, waits = options.unit or whole or "months", {}
+    if roles := [role for role in ("sold_on", "reported_on") if role in claims.roles]:
+        dates: dict[str, Array] = {role: _dates(claims, role, required=False).day for role in roles}
+        dates |= {"shipped_on": born.day, "returned_on": returned.day}
+        period_of, whole = functools.partial(_periods, days.min(), unit), unit
+        waits = waits_of(claims, dates, failed, end, period_of, returns is None).columns(claims)
+        age, now = _whole_periods(table, days.min(), unit, options, born.day, returned.day, shipped.day, end)
+        early, late = age < 1, age - 1 - np.nan_to_num(waits.get("sale_lag", 0.0), nan=np.inf) >= options.warranty
+        lower, age = ages_in_period(
+            age + np.nan_to_num(waits.get("report_delay", 0.0)), options._replace(warranty=np.inf)
+        )
+        table.note(
+            "Ages run from the shipment to the report, so fit these data with rj.Warranty, which allows for that."
+        )
+    elif whole:
         age, now = _whole_periods(table, days.min(), unit, options, born.day, returned.day, shipped.day, end)
         early, late = age < 1, age - 1 >= options.warranty
         lower, age = ages_in_period(age, options)
@@ -153,18 +186,28 @@ def read_lists(table: Table, returns: Table | None, options: Options) -> LifeDat
         own = lot = np.arange(len(table))
     else:  # with no other column to keep, the units of one day are one lot
         own = lot = np.unique(shipped.day, return_inverse=True)[1]
+    lags = waits.get("sale_lag", np.full(len(claims), np.nan))
+    if is_split := returns is None and bool(np.isfinite(lags[~failed]).any()):
+        own = lot = np.unique(np.c_[own, lags], axis=0, return_inverse=True)[1].ravel()
     row, size = _first_rows(table, own, size), np.bincount(own, size)
     _check_totals(claims, lot, count * failed, size)
     claims.faults.raise_first()
-    found, back = np.unique(np.c_[lot, lower, age][failed], axis=0, return_inverse=True)
+    found, back = np.unique(
+        np.nan_to_num(np.column_stack([lot, lower, age, *waits.values()])[failed], nan=-1), axis=0, return_inverse=True
+    )
+    for at, name in enumerate(waits):
+        of_lots = lags[row] if is_split and name == "sale_lag" else np.full(len(row), np.nan)
+        waits[name] = np.r_[np.where(found[:, 3 + at] < 0, np.nan, found[:, 3 + at]), of_lots]
     seen = Returns(found[:, 0].astype(int), found[:, 1], found[:, 2], np.bincount(back.ravel(), count[failed]))
     now = now[row].astype(float)
     np.maximum.at(now, seen.lot, seen.upper)
     names = table.columns[table.roles["lot"]] if "lot" in table.roles else shipped.day
+    if waits and "lot" not in table.roles and unit == "months":
+        names = names.astype("M8[M]")
     lots = Lots(row, names[row].astype(str).astype(object), size, now, now)
     after = end + np.timedelta64(1, "D")
     on_calendar = whole or unit in ("days", "weeks") or (unit == "months" and after == after.astype("M8[M]"))
-    return life_data(table, lots, seen, options, unit, str(end) if on_calendar else None)
+    return life_data(table, lots, seen, options, unit, str(end) if on_calendar else None, waits)
 
 
 def _last_day(table: Table, options: Options) -> Array:
@@ -175,16 +218,18 @@ def _last_day(table: Table, options: Options) -> Array:
     return one_date(table, "as_of", options.as_of).astype("M8[D]")
 
 
+def _periods(first: Array, unit: str, days: Array) -> Array:
+    values, codes = np.unique(np.where(np.isnat(days), first, days), return_inverse=True)
+    labels = [periods.Label("date", value) for value in values.tolist()]
+    return periods.positions(labels, unit, periods.Label("date", first.item()))[codes]
+
+
 def _whole_periods(
     table: Table, first: Array, unit: str, options: Options, born: Array, returned: Array, shipped: Array, end: Array
 ) -> tuple[Array, Array]:
     """The ages of the returns and of the lots, as a chart counts them, for dates that name whole periods."""
 
-    def period_of(days: Array) -> Array:
-        values, codes = np.unique(np.where(np.isnat(days), first, days), return_inverse=True)
-        labels = [periods.Label("date", value) for value in values.tolist()]
-        return periods.positions(labels, unit, periods.Label("date", first.item()))[codes]
-
+    period_of = functools.partial(_periods, first, unit)
     before, last, after = period_of(end + np.arange(-1, 2) * _DAY)
     extra = int(options.first_period != "next")
     table.note(

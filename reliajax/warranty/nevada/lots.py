@@ -64,13 +64,23 @@ def ages_in_period(period: Array, options: Options) -> tuple[Array, Array]:
 
 
 def life_data(
-    table: Table, lots: Lots, returns: Returns, options: Options, unit: str | None, last_day: str | None
+    table: Table,
+    lots: Lots,
+    returns: Returns,
+    options: Options,
+    unit: str | None,
+    last_day: str | None,
+    waits: dict[str, Array] | None = None,
 ) -> LifeData:
-    """A row for each count of returns, and one for each lot's survivors."""
+    """A row for each count of returns, and one for each lot's survivors.
+
+    `waits` are further columns, for those rows in turn. With them the warranty runs from the sale, so lots are watched
+    beyond it.
+    """
     table.faults.raise_first()
     left = lots.size - np.bincount(returns.lot, returns.count, minlength=len(lots.size))
     lot = np.r_[returns.lot, np.arange(len(left))].astype(int)
-    lower = np.r_[returns.lower, np.clip(lots.watched, 0, options.warranty)]
+    lower = np.r_[returns.lower, np.clip(lots.watched, 0, np.inf if waits else options.warranty)]
     upper, count = np.r_[returns.upper, np.full(len(left), np.inf)], np.r_[returns.count, left]
     if not count.any():
         raise table.error("no units were shipped. Give the size of each lot.")
@@ -82,6 +92,7 @@ def life_data(
     columns = {"lot": lots.name[lot], LOT_AGE: lots.age[lot].astype(float)}
     if options.warranty < np.inf:
         columns[LOT_WARRANTY] = np.full(len(lot), options.warranty)
+    columns |= {name: column[rows] for name, column in (waits or {}).items()}
     others = {name: column[lots.row[lot]] for name, column in data.columns.items()}
     data.columns = columns | {
         (f"{name} (given)" if name in columns else name): column for name, column in others.items()

@@ -47,6 +47,8 @@ def read_nevada(
     returned: Any = None,
     shipped_on: Any = None,
     returned_on: Any = None,
+    sold_on: Any = None,
+    reported_on: Any = None,
     sheet: str | int | None = None,
     header_row: int | None = None,
     encoding: str | None = None,
@@ -74,6 +76,8 @@ def read_nevada(
         lot, shipped, returned, shipped_on, returned_on: the columns of the lots' names, the numbers shipped and
             (in a list) returned, and the two dates, where their headers are not recognised. False says that
             there is no such column.
+        sold_on, reported_on: in a list, the dates of sale and of report, from which `rj.Warranty` estimates a lag and
+            a delay. `returned_on` is then the date of the failure, and the warranty runs from the sale.
         sheet, header_row, encoding, separator, decimal, dayfirst: as in `rj.read`.
 
     Raises:
@@ -82,7 +86,11 @@ def read_nevada(
     options = _checked(Options(by, first_period, failures, np.inf if warranty is None else warranty, as_of, unit))
     if decimal not in (None, ".", ",") or dayfirst not in (None, True, False):
         raise DataError(f"decimal is {decimal!r} and dayfirst is {dayfirst!r}. Give '.' or ',', and True or False.")
-    asked = {key(name) for name in (lot, shipped, returned, shipped_on, returned_on) if isinstance(name, str)}
+    asked = {
+        key(name)
+        for name in (lot, shipped, returned, shipped_on, returned_on, sold_on, reported_on)
+        if isinstance(name, str)
+    }
     names = "|".join([_NAMES, *asked])
     book, claims = workbook(source), None
     if returns is not None or returns_sheet is not None:
@@ -105,10 +113,10 @@ def read_nevada(
     table.assign(shipped=shipped, shipped_on=shipped_on)
     if claims is not None:
         table.assign(lot=lot)
-        claims.assign(returned=returned, returned_on=returned_on)
+        claims.assign(returned=returned, returned_on=returned_on, sold_on=sold_on, reported_on=reported_on)
         claims.assign(shipped_on=shipped_on if shipped_on in claims.columns else None)
         return read_lists(table, claims, options)
-    table.assign(returned_on=returned_on)
+    table.assign(returned_on=returned_on, sold_on=sold_on, reported_on=reported_on)
     dated = date_columns(table, RETURNED_ON) and (shipped_on is not None or date_columns(table, SHIPPED_ON))
     if returned_on is not None or dated:
         table.assign(lot=lot, returned=returned)
@@ -118,6 +126,10 @@ def read_nevada(
             f"In {table.origin}: no returns were recognised among {listed(table.columns)}. A chart's columns are "
             "named by period, as 2024-01, Jan-24 or Month 1. A list has a ship date and a return date "
             "(shipped_on=, returned_on=), or its returns are in a second list (returns=, returns_sheet=)."
+        )
+    if sold_on or reported_on:
+        raise table.error(
+            "sold_on= and reported_on= are for a list, and this is a chart. Give rj.Warranty their chances."
         )
     if returned:
         raise table.error(

@@ -94,7 +94,7 @@ def test_a_median_from_two_percent_failed_is_far_though_the_family_fits():
 def test_a_short_step_beyond_the_data_gets_a_line_and_a_rival_outside_the_bounds_a_warning():
     fans = rj.fit(rj.Weibull, rj.example("generator_fans"))
     assert "rests on the model's form" in " ".join(repr(fans.b_life(50, **WALD)).split())
-    assert type(fans.b_life(10, **WALD)) is pd.DataFrame
+    assert "rests on" not in repr(fans.b_life(10, **WALD))
     # Inspected twice, any family of two parameters fits exactly, and with so many units the bounds are narrow.
     data = rj.LifeData.from_intervals([0, 100, 200], [100, 200, np.inf], [10_000, 20_000, 70_000])
     _, said = warning_of(lambda: rj.fit(rj.LogNormal, data).reliability(390, **WALD))
