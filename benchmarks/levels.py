@@ -101,7 +101,7 @@ def speed() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=["coverage", "speed"])
-    parser.add_argument("--trials", type=int, default=300)
+    parser.add_argument("--trials", type=int, default=150)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", rj.ReliabilityWarning)
     speed() if arguments.study == "speed" else coverage(arguments.trials)

@@ -77,6 +77,7 @@ from .results.guesses.comparison import compare as compare
 from .typed import Fit as Fit
 from .typed import Fleet as Fleet
 from .typed import Posterior as Posterior
+from .warranty.claims.model import Warranty as _Warranty
 from .warranty.follow_up.data import FollowUpData as FollowUpData
 from .warranty.follow_up.model import FollowUp as _FollowUp
 from .warranty.nevada.reading import read_nevada as read_nevada
@@ -125,6 +126,7 @@ __all__ = [
     "SmallestExtremeValue",
     "Spline",
     "Trunsored",
+    "Warranty",
     "Weibull",
     "Weibull3",
     "Wiener",
@@ -950,6 +952,68 @@ def fit(
     by: _Is[str | int | list[Any] | tuple[Any, ...]],
     random: _Is[Any] = None,
 ) -> typed.FollowUpFleet:
+    """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
+
+    Args:
+        model: a family such as `rj.Weibull`, a model such as `rj.Trunsored(rj.Weibull)`, or a NumPyro
+            function of the data, whose priors give only the range of each parameter.
+        data: the model's kind of data, a frame or a path. Your own model takes any arrays, and one such
+            as `model(x, y=None)` takes a dict or a frame by name.
+        fixed: values at which to hold some parameters.
+        design: an `rj.Design` that says how the data were recorded. It matters only to simulation.
+        start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
+        by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
+            answers have a row for each group. The data may be a Dask frame.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
+
+    Raises:
+        DataError: the data are bad.
+        FitError: the likelihood has no maximum, or none was found."""
+
+@overload
+def fit(
+    model: Warranty,
+    data: _Is[Any],
+    *,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    design: _Is[Any] = None,
+    start: _Is[Mapping[str, Any] | None] = None,
+    by: None = None,
+    random: _Is[Any] = None,
+) -> typed.WarrantyFit:
+    """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
+
+    Args:
+        model: a family such as `rj.Weibull`, a model such as `rj.Trunsored(rj.Weibull)`, or a NumPyro
+            function of the data, whose priors give only the range of each parameter.
+        data: the model's kind of data, a frame or a path. Your own model takes any arrays, and one such
+            as `model(x, y=None)` takes a dict or a frame by name.
+        fixed: values at which to hold some parameters.
+        design: an `rj.Design` that says how the data were recorded. It matters only to simulation.
+        start: values of some parameters to climb from, besides the model's own starts. The highest maximum wins.
+        by: the column, or list of columns, that names each row's group. The result is then a fleet, whose
+            answers have a row for each group. The data may be a Dask frame.
+        random: the sites of your own model that are random effects, to be integrated out. A vector need not be named
+            if its prior has parameters of its own, if it is a series, or if it has a value for every row. With `()`,
+            every site is a plain parameter.
+
+    Raises:
+        DataError: the data are bad.
+        FitError: the likelihood has no maximum, or none was found."""
+
+@overload
+def fit(
+    model: Warranty,
+    data: _Is[Any],
+    *,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    design: _Is[Any] = None,
+    start: _Is[Mapping[str, Any] | None] = None,
+    by: _Is[str | int | list[Any] | tuple[Any, ...]],
+    random: _Is[Any] = None,
+) -> typed.WarrantyFleet:
     """Fit a model by maximum likelihood: to one data set or, with `by`, to each group of a table.
 
     Args:
@@ -2000,6 +2064,66 @@ def posterior(
 
 @overload
 def posterior(
+    model: Warranty,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 1000,
+    chains: _Is[int] = 4,
+    warmup: _Is[int] = 500,
+    target_accept: _Is[float | None] = None,
+    seed: _Is[int] = 0,
+    by: None = None,
+    random: _Is[Any] = (),
+) -> typed.WarrantyPosterior:
+    """Draw from the posterior with NUTS. The likelihood need have no maximum, so there need be no failures.
+
+    Args:
+        model, data, fixed, by: as for `rj.fit`.
+        priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
+        draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
+        target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
+            slowly are run again, with shorter steps or more of them between draws.
+        random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+
+    Warns:
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+
+@overload
+def posterior(
+    model: Warranty,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | Posterior | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 1000,
+    chains: _Is[int] = 4,
+    warmup: _Is[int] = 500,
+    target_accept: _Is[float | None] = None,
+    seed: _Is[int] = 0,
+    by: _Is[str | int | list[Any] | tuple[Any, ...]],
+    random: _Is[Any] = (),
+) -> typed.WarrantyPosteriorFleet:
+    """Draw from the posterior with NUTS. The likelihood need have no maximum, so there need be no failures.
+
+    Args:
+        model, data, fixed, by: as for `rj.fit`.
+        priors: by name, a NumPyro distribution or an `rj.Guess` to replace the model's own prior. Its
+            support must lie within the parameter's range. One for a B-life, such as "B10", takes the place of
+            the scale's. Or an earlier posterior of the same model, which these data then update.
+        draws, warmup: how many steps each chain keeps, and how many it first spends on tuning.
+        target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
+            slowly are run again, with shorter steps or more of them between draws.
+        random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+
+    Warns:
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+
+@overload
+def posterior(
     model: ConstantRate,
     data: _Is[Any],
     *,
@@ -2422,6 +2546,20 @@ def prior(
 
 @overload
 def prior(
+    model: Warranty,
+    data: _Is[Any],
+    *,
+    priors: _Is[Mapping[str, Any] | None] = None,
+    fixed: _Is[Mapping[str, Any] | None] = None,
+    draws: _Is[int] = 4000,
+    seed: _Is[int] = 0,
+) -> typed.WarrantyPosterior:
+    """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
+
+    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+
+@overload
+def prior(
     model: ConstantRate,
     data: _Is[Any],
     *,
@@ -2542,6 +2680,9 @@ def shrink(fit: Fit, guess: Mapping[str, Any], *, alpha: float = 0.05, nuisance:
         alpha: the level of the two-sided test of the guess.
         nuisance: "profile" refits the other parameters under the guess. "plug-in" holds them at their
             estimates, which rejects a right guess too often."""
+
+class Warranty(_Warranty):
+    'Claims by lot and period, where units are sold late, claims are reported late, and some units have left.\n\nAges, lags and delays are in the chart\'s periods, and the life counts from the sale.\n\nArgs:\n    sales_lag: the chances that a unit is sold 0, 1, 2, … periods after its shipment, or a distribution of that\n        time. By default it is estimated if the data have dates of sale, and is 0 if not.\n    reporting_delay: the same, from a failure to its report.\n    season: True, to estimate a yearly wave in the hazard; the number of periods in a cycle, to estimate that one;\n        or a factor for each period of the cycle, from January on.\n    retirement: the distribution of the age at which units leave service unseen, or the chance of each period.\n    warranty: its length from the sale. By default the chart\'s.\n    usage: the distribution of the usage in a period, such as miles a month; or a fit of `rj.FollowUp`.\n    usage_limit: the usage at which the warranty ends, if that comes first.\n    life_in: "time", or "usage" for a life in miles, which heavy users reach sooner.'
 
 class FollowUp(_FollowUp):
     "The mileage to failure follows `life`, and the mileage at the end of the warranty follows `usage`.\n\nThe two are independent. Every failure within the warranty is claimed. Each other owner reports the\nfinal mileage with the chance `response`, which must not depend on that mileage.\n\nThe parameters are each family's, as `life_scale` or `usage_mu`, and `response`. For Suzuki's scheme,\nin which a known share of the owners is followed up, fit with `fixed={\"response\": share}`."

@@ -25,6 +25,8 @@ from reliajax.results.display import TestResult
 from reliajax.results.frames import Changes, Forecast
 from reliajax.results.posterior.weighing import Evidence
 from reliajax.results.region import Region
+from reliajax.warranty.claims.alarms import Alarms
+from reliajax.warranty.claims.frame import ClaimForecast
 from reliajax.warranty.follow_up.data import FollowUpData
 
 @runtime_checkable
@@ -137,6 +139,7 @@ class Fit(Protocol):
         self,
         name: Literal[
             "acceleration_factor",
+            "alarms",
             "availability",
             "b_life",
             "backtest",
@@ -284,6 +287,7 @@ class Posterior(Protocol):
         self,
         name: Literal[
             "acceleration_factor",
+            "alarms",
             "availability",
             "b_life",
             "backtest",
@@ -393,6 +397,7 @@ class Fleet(Protocol):
         self,
         name: Literal[
             "acceleration_factor",
+            "alarms",
             "availability",
             "b_life",
             "backtest",
@@ -634,6 +639,7 @@ class _Shared2:
         *,
         period: float = 1.0,
         cost: float | None = None,
+        retirement: Any = None,
         level: float = 0.95,
         side: Literal["both", "lower", "upper"] = "both",
         method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
@@ -641,7 +647,7 @@ class _Shared2:
     ) -> PeriodForecast:
         """The failures to come in each period, from the units still running, with prediction bounds.
 
-        Every survivor in the data is taken to be in service. A unit fails once, and is not replaced.
+        Every survivor is taken to be in service, but for any `retirement`. A unit fails once, and is not replaced.
 
         Args:
             periods: how many periods to look ahead.
@@ -649,6 +655,7 @@ class _Shared2:
             future: units yet to be shipped, at the start of each period: one number for all, or a list.
             period: a period's length, in the unit of the ages.
             cost: the cost of one failure, which adds columns of costs.
+            retirement: the distribution of the age at which units leave service unseen, or the chance of each period.
             method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood; the
                 others are "bootstrap", "wald" for the normal approximation, and "plug-in", which leaves it out.
 
@@ -947,6 +954,7 @@ class _Shared14:
         *,
         period: float = 1.0,
         cost: float | None = None,
+        retirement: Any = None,
         level: float = 0.95,
         side: Literal["both", "lower", "upper"] = "both",
         method: Literal["auto"] = "auto",
@@ -954,7 +962,7 @@ class _Shared14:
     ) -> PeriodForecast:
         """The failures to come in each period, from the units still running, with prediction bounds.
 
-        Every survivor in the data is taken to be in service. A unit fails once, and is not replaced.
+        Every survivor is taken to be in service, but for any `retirement`. A unit fails once, and is not replaced.
 
         Args:
             periods: how many periods to look ahead.
@@ -962,6 +970,7 @@ class _Shared14:
             future: units yet to be shipped, at the start of each period: one number for all, or a list.
             period: a period's length, in the unit of the ages.
             cost: the cost of one failure, which adds columns of costs.
+            retirement: the distribution of the age at which units leave service unseen, or the chance of each period.
             method: where the doubt about a fit's parameters comes from. "auto" draws them from their likelihood; the
                 others are "bootstrap", "wald" for the normal approximation, and "plug-in", which leaves it out.
 
@@ -2321,10 +2330,102 @@ class _Shared107:
         """One group's own result."""
 
 class _Shared108:
+    def alarms(self, *, level: float = 0.99) -> Alarms:
+        """The lots that have more claims than the others predict, and the age at which each could first be named.
+
+        Args:
+            level: 1 less the chance of any false alarm, among all the groups, lots and periods."""
+
+class _Shared109:
+    def backtest(
+        self,
+        periods: int,
+        *,
+        period: float = 1.0,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> ClaimForecast:
+        """Hold out the last periods, fit the model to the rest, and set its forecast beside what was reported."""
+    def forecast(
+        self,
+        periods: int,
+        warranty: float | None = None,
+        future: Any = None,
+        *,
+        period: float = 1.0,
+        cost: float | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto", "bootstrap", "wald", "plug-in"] = "auto",
+        seed: int = 0,
+    ) -> ClaimForecast:
+        """The claims to be reported in each period, with prediction bounds. The options are those of any forecast.
+
+        Returns:
+            The usual frame, with a column for the claims that have happened and are `unreported`. Its `.reserve` has
+            those, the claims to come and both, with bounds and costs."""
+
+class _Shared110:
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The claims of each period in the calendar, and those that the fit expects."""
+    def posterior(
+        self,
+        *,
+        priors: Mapping[str, Any] | Posterior | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int = 500,
+        target_accept: float | None = None,
+        seed: int = 0,
+    ) -> WarrantyPosterior:
+        """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
+
+class _Shared111:
+    def backtest(
+        self,
+        periods: int,
+        *,
+        period: float = 1.0,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> ClaimForecast:
+        """Hold out the last periods, fit the model to the rest, and set its forecast beside what was reported."""
+    def forecast(
+        self,
+        periods: int,
+        warranty: float | None = None,
+        future: Any = None,
+        *,
+        period: float = 1.0,
+        cost: float | None = None,
+        level: float = 0.95,
+        side: Literal["both", "lower", "upper"] = "both",
+        method: Literal["auto"] = "auto",
+        seed: int = 0,
+    ) -> ClaimForecast:
+        """The claims to be reported in each period, with prediction bounds. The options are those of any forecast.
+
+        Returns:
+            The usual frame, with a column for the claims that have happened and are `unreported`. Its `.reserve` has
+            those, the claims to come and both, with bounds and costs."""
+
+class _Shared112:
+    def __getitem__(self, name: Hashable) -> WarrantyFit:
+        """One group's own result."""
+
+class _Shared113:
+    def __getitem__(self, name: Hashable) -> WarrantyPosterior:
+        """One group's own result."""
+
+class _Shared114:
     @property
     def data(self) -> ExposureData: ...
 
-class _Shared109:
+class _Shared115:
     def plot(self, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
         """Each row's own rate with its exact bounds, and the fitted rate. Of many rows, the most exposed."""
     def posterior(
@@ -2339,7 +2440,7 @@ class _Shared109:
     ) -> ConstantRatePosterior:
         """`rj.posterior` for this model, data and fixed values, started and scaled from the fit."""
 
-class _Shared110:
+class _Shared116:
     def rate(
         self,
         per: float = 1.0,
@@ -2352,11 +2453,11 @@ class _Shared110:
     ) -> DataFrame:
         """The failures in `per` of time in service. With random effects, it is the mean over new groups."""
 
-class _Shared111:
+class _Shared117:
     def simulate(self, *, seed: int = 0, design: Any = None) -> ExposureData:
         """New data from a fit, or from one draw of a posterior, recorded as the observed data were (see `design`)."""
 
-class _Shared112:
+class _Shared118:
     @property
     def groups(self) -> ConstantRateGroups:
         """A fleet of the known groups, each given its own data and the doubt about what they share.
@@ -2365,7 +2466,7 @@ class _Shared112:
     def groups_of(self, level: str) -> ConstantRateGroups:
         """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
 
-class _Shared113:
+class _Shared119:
     def rate(
         self,
         per: float = 1.0,
@@ -2378,15 +2479,15 @@ class _Shared113:
     ) -> DataFrame:
         """The failures in `per` of time in service. With random effects, it is the mean over new groups."""
 
-class _Shared114:
+class _Shared120:
     def __getitem__(self, name: Hashable) -> ConstantRateFit:
         """One group's own result."""
 
-class _Shared115:
+class _Shared121:
     def __getitem__(self, name: Hashable) -> ConstantRatePosterior:
         """One group's own result."""
 
-class _Shared116:
+class _Shared122:
     def __getitem__(self, name: Hashable) -> ConstantRateGroup:
         """One group's own result."""
 
@@ -2938,6 +3039,39 @@ class FollowUpFleet(
 class FollowUpPosteriorFleet(
     _Shared1, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared101, _Shared102, _Shared107
 ): ...
+class WarrantyFit(
+    _Shared0,
+    _Shared1,
+    _Shared4,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared9,
+    _Shared10,
+    _Shared12,
+    _Shared108,
+    _Shared109,
+    _Shared110,
+): ...
+class WarrantyPosterior(
+    _Shared4, _Shared5, _Shared7, _Shared12, _Shared13, _Shared15, _Shared16, _Shared108, _Shared111
+): ...
+class WarrantyFleet(
+    _Shared1,
+    _Shared5,
+    _Shared6,
+    _Shared7,
+    _Shared17,
+    _Shared19,
+    _Shared20,
+    _Shared21,
+    _Shared108,
+    _Shared109,
+    _Shared112,
+): ...
+class WarrantyPosteriorFleet(
+    _Shared1, _Shared5, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared108, _Shared109, _Shared113
+): ...
 class ConstantRateFit(
     _Shared0,
     _Shared1,
@@ -2947,14 +3081,14 @@ class ConstantRateFit(
     _Shared7,
     _Shared9,
     _Shared10,
-    _Shared108,
-    _Shared109,
-    _Shared110,
-    _Shared111,
-    _Shared112,
+    _Shared114,
+    _Shared115,
+    _Shared116,
+    _Shared117,
+    _Shared118,
 ): ...
 class ConstantRatePosterior(
-    _Shared3, _Shared4, _Shared7, _Shared13, _Shared15, _Shared16, _Shared108, _Shared111, _Shared112, _Shared113
+    _Shared3, _Shared4, _Shared7, _Shared13, _Shared15, _Shared16, _Shared114, _Shared117, _Shared118, _Shared119
 ): ...
 class ConstantRateFleet(
     _Shared1,
@@ -2965,12 +3099,12 @@ class ConstantRateFleet(
     _Shared19,
     _Shared20,
     _Shared21,
-    _Shared108,
-    _Shared110,
     _Shared114,
+    _Shared116,
+    _Shared120,
 ): ...
 class ConstantRatePosteriorFleet(
-    _Shared1, _Shared3, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared108, _Shared110, _Shared115
+    _Shared1, _Shared3, _Shared6, _Shared7, _Shared17, _Shared19, _Shared20, _Shared114, _Shared116, _Shared121
 ): ...
 class ConstantRateGroups(
     _Shared1,
@@ -2981,10 +3115,10 @@ class ConstantRateGroups(
     _Shared20,
     _Shared34,
     _Shared35,
-    _Shared108,
-    _Shared110,
+    _Shared114,
     _Shared116,
+    _Shared122,
 ): ...
 class ConstantRateGroup(
-    _Shared3, _Shared7, _Shared13, _Shared15, _Shared34, _Shared36, _Shared37, _Shared108, _Shared111, _Shared113
+    _Shared3, _Shared7, _Shared13, _Shared15, _Shared34, _Shared36, _Shared37, _Shared114, _Shared117, _Shared119
 ): ...

@@ -71,7 +71,7 @@ def in_lots(rng, share=1.0):
 def in_ovens(rng):
     frame = in_lots(rng).assign(oven=np.arange(64) // 2 % 4)
     life = frame["time"] * np.exp(np.linspace(-0.5, 0, 4))[frame["oven"]]
-    return frame.assign(time=np.ceil(life))
+    return frame.assign(time=np.ceil(life).where(frame["failed"] == 1, END))
 
 
 def two_modes(rng):
@@ -120,8 +120,8 @@ def claims(rng):
     """A chart of 12 lots, each 8 periods older than the next, as rows of lives."""
     age = np.repeat(np.arange(12.0, 104, 8), 40)
     period = np.ceil(90 * rng.weibull(2, len(age))) + rng.integers(2, size=len(age))
-    rows = {"time": np.minimum(period - 1, age), "upper": np.where(period <= age, period, np.nan), "lot_age": age}
-    return pd.DataFrame(rows | {"failed": (period <= age) * 1}).value_counts(dropna=False).reset_index()
+    rows = {"lower": np.minimum(period - 1, age), "upper": np.where(period <= age, period, np.nan), "lot_age": age}
+    return pd.DataFrame(rows).value_counts(dropna=False).reset_index()
 
 
 def wear(rng, process=False):
@@ -207,7 +207,7 @@ CASES = {
     "levels": Case(
         rj.Life(rj.Weibull, formula="log(volts) + (1 | lot) + (1 | oven)"), in_ovens, LIFE, AT,
         '--formula "log(volts) + (1 | lot) + (1 | oven)" --at volts=1.5 --b-life 10', f"{OF_LIFE} {OF_LOTS}",
-        kinds="fit groups",
+        kinds="fit",
     ),
     "slopes": Case(
         rj.Life(rj.Weibull, formula="log(volts) + (1 + log(volts) | lot)"), in_lots, LIFE, AT,

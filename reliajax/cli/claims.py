@@ -1,6 +1,7 @@
 """The flags of `reliajax forecast` for what lies between a shipment and a claim."""
 
 import argparse
+import contextlib
 import re
 from typing import Any
 
@@ -13,19 +14,11 @@ _EFFECTS = ("sales_lag", "reporting_delay", "season", "usage", "usage_limit", "l
 def _law(text: str) -> Any:
     """Numbers such as 0.5,0.3,0.2, or a family with its values, such as weibull(30,3)."""
     found = re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", text)
-    try:
+    with contextlib.suppress(TypeError, ValueError):
         values = [float(each) for each in (found[2] if found else text).split(",")]
-        return (
-            models.family(found[1].lower())(*values)
-            if found and found[1].lower() in models.FAMILIES
-            else [*values]
-            if not found
-            else float("")
-        )
-    except (TypeError, ValueError):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a list such as 0.5,0.3,0.2, or a family such as weibull(30,3)"
-        ) from None
+        if not found or found[1].lower() in models.FAMILIES:
+            return models.family(found[1].lower())(*values) if found else values
+    raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 0.5,0.3,0.2, or a family such as weibull(30,3)")
 
 
 def _season(text: str) -> Any:

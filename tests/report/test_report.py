@@ -1,8 +1,8 @@
 import base64
 import json
 from html.parser import HTMLParser
-from pathlib import Path
 from importlib import resources
+from pathlib import Path
 
 import pandas as pd
 import pytest

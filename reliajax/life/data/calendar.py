@@ -14,6 +14,9 @@ from .life_data import LifeData, without_defaults
 
 # Columns that a Nevada chart brings with it.
 LOT_AGE, LOT_WARRANTY = "lot_age", "lot_warranty"
+# The periods from a shipment to the sale, which for a unit not yet sold is past its age, and from a failure to its
+# report. They are NaN where they are unknown.
+SALE_LAG, REPORT_DELAY = "sale_lag", "report_delay"
 _ROUNDING = 1e-9
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import jax.numpy as jnp
 
 from reliajax.arrays import Array
+from reliajax.cautions import Caution, warn
 from reliajax.distributions import Exponential, Gompertz, Lifetime, LogLogistic, LogNormal, Weibull, WeibullLine
 from reliajax.distributions.family import is_family
 from reliajax.distributions.linear_failure_rate import RisingHazard
@@ -13,6 +14,7 @@ from reliajax.distributions.threshold import Threshold
 from reliajax.formulas import binding
 from reliajax.formulas.formula import parse
 from reliajax.inference.likelihood.model import Model, Params, StandIn
+from reliajax.life.data.calendar import REPORT_DELAY, SALE_LAG
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import life_from_table, open_life_table, read_life
 from reliajax.life.fits.life import LifeFit
@@ -39,6 +41,13 @@ def classes_for_own_model(observed: tuple[type, ...], data: Any, is_pooled: bool
         pooled = (PooledLifeFit, LifeGroups, PooledLife, KnownDefectives) * is_pooled
         return OwnLifeQuestions, *pooled, LifeFit, LifeQuestions
     return Predicting, *(PooledFit, Pooled) * is_pooled
+
+
+_FROM_SHIPMENT = Caution(
+    "lags",
+    "These ages run from the shipment to the report, and this model takes them as lives, which makes its shape too "
+    "steep. Fit rj.Warranty.",
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,6 +99,8 @@ class Life(OneFamily):
 
     def read_as(self, name: str, data: Any, options: ReadOptions) -> LifeData:
         """For a model of this name that takes the same data."""
+        if isinstance(data, LifeData) and data.columns.keys() & {SALE_LAG, REPORT_DELAY}:
+            warn(_FROM_SHIPMENT)
         # These have a finite, positive density at age 0.
         takes_zero = issubclass(self.family, Exponential | RisingHazard | Gompertz) or self.family.earliest_age < 0
         if not self.formulas:

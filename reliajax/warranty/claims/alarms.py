@@ -12,6 +12,7 @@ from scipy.special import logsumexp
 
 from reliajax import plotting
 from reliajax.arrays import Array
+from reliajax.errors import FitError
 from reliajax.plotting import Axes
 from reliajax.results.frames import Noted
 from .chart import Lots
@@ -29,15 +30,26 @@ class Alarms(Noted):
 
     _metadata = [*Noted._metadata, "lots", "chart"]
     lots: pd.DataFrame
-    chart: Lots
+    chart: Lots | None
     unlisted = "chart"
 
     def _table(self, *, in_html: bool) -> str:
         return super()._table(in_html=in_html) if len(self) else "None."
 
+    def _plot_ratios(self, ax: Axes) -> Axes:
+        """Of a fleet, whose charts are too many."""
+        ax.axhline(1, color="0.6")
+        ax.plot(self.lots["expected"], self.lots["ratio"], ".", color=plotting.FIT, label="Lots")
+        ax.plot(self["expected"], self["ratio"], ">", color=plotting.OTHER, label="Alarm")
+        ax.set(xlabel="Claims expected", ylabel="Claims over those expected")
+        plotting.add_legend(ax)
+        return ax
+
     def plot(self, ax: Axes | None = None) -> Axes:  # type: ignore[override]
         """Claims by lot and age, with a mark where each alarm was first due."""
-        ax, lots = plotting.axes(ax), self.chart
+        if (lots := self.chart) is None:
+            return self._plot_ratios(plotting.axes(ax))
+        ax = plotting.axes(ax)
         rates = np.where(lots.is_watched, 1000 * lots.claims / np.maximum(lots.size, 1)[:, None], np.nan)[
             :, : max(lots.watched.max(), 1)
         ]
@@ -86,9 +98,23 @@ def alarms_of(
     }
     columns |= {"alarm_age": np.where(flagged, (evidence >= cut).argmax(axis=1) + 1, np.nan), "flagged": flagged}
     table = pd.DataFrame(columns, pd.Index(lots.name, name="lot"))
+    return _listed(table, watched, level, [], lots)
+
+
+def among_groups(names: pd.Index, found: dict[int, pd.DataFrame], reasons: dict[int, str], level: float) -> Alarms:
+    """From the lots of each group that has a fit."""
+    if not found:
+        raise FitError(f"No group has an answer. Of the first: {reasons[0]}")
+    table = pd.concat(list(found.values()), keys=names[list(found)], names=[*names.names, "lot"])
+    said = [f"Groups with no fit, which are not watched: {len(reasons):,}."] if reasons else []
+    return _listed(table, len(table), level, said, None)
+
+
+def _listed(table: pd.DataFrame, watched: int, level: float, said: list[str], chart: Lots | None) -> Alarms:
     notes = [
-        f"{flagged.sum():,} of {watched:,} lots. expected is what the others predict, and alarm_age the lot's period "
-        "in which the alarm was first due.",
+        f"{table['flagged'].sum():,} of {watched:,} lots. expected is what the others predict, and alarm_age the lot's "
+        "period in which the alarm was first due.",
         f"If all lots are alike, the chance of any alarm at any time is at most {100 * (1 - level):.6g}%.",
+        *said,
     ]
-    return Alarms.of(table[flagged], "Lots that are worse than the rest", notes, lots=table, chart=lots)
+    return Alarms.of(table[table["flagged"]], "Lots that are worse than the rest", notes, lots=table, chart=chart)

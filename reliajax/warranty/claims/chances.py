@@ -10,9 +10,10 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.distributions import Lifetime
+from reliajax.life.data.calendar import REPORT_DELAY, SALE_LAG
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.observed import Observed
-from .chart import LOT_START, REPORT_DELAY, SALE_LAG
+from .chart import LOT_START
 
 NODES, NODE_WEIGHTS = (np.polynomial.legendre.leggauss(3)[0] + 1) / 2, np.polynomial.legendre.leggauss(3)[1]
 _LEAST = 1e-300
@@ -40,7 +41,7 @@ class Parts(NamedTuple):
         ages = (
             cover.ages[None]
             if cover.rates is None
-            else np.minimum(cover.rates[:, None, None] * cover.ages, cover.limit)
+            else jnp.minimum(cover.rates[:, None, None] * cover.ages, cover.limit)
         )
         hazard = -self.life.log_sf_inside(ages)
         gains = hazard - jnp.concatenate([jnp.zeros((len(ages), 1)), hazard[:, :-1, -1]], axis=1)[..., None]

@@ -10,9 +10,7 @@ from reliajax.life.data import calendar
 from reliajax.life.data.calendar import LOT_AGE
 from reliajax.life.data.life_data import LifeData
 
-# The periods from a shipment to the sale, which for a unit not yet sold is past its age; from a failure to its
-# report; and a lot's first period, counted from the start of a year. The first two are NaN where they are unknown.
-SALE_LAG, REPORT_DELAY, LOT_START = "sale_lag", "report_delay", "lot_start"
+LOT_START = "lot_start"  # a lot's first period, counted from the start of a year
 CYCLES = {"months": 12, "quarters": 4, "weeks": 52, "days": 365}
 _SLACK = 1e-6
 

@@ -13,11 +13,11 @@ from reliajax.inference.likelihood.prepare import padded, padded_size
 from reliajax.inference.likelihood.problem import Inputs, Problem, joined
 from reliajax.inference.likelihood.surface import in_blocks
 from reliajax.inference.solver.chunks import Sets
-from reliajax.life.data.calendar import LOT_AGE
+from reliajax.life.data.calendar import LOT_AGE, SALE_LAG
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.quantities import lifetime_of
 from .chances import Cover, ObservedClaims, Parts, looked_up, so_far
-from .chart import LOT_START, SALE_LAG, Lots
+from .chart import LOT_START, Lots
 
 _DRAWS_AT_ONCE, _MOST_AUTO_ROWS = 128, 1024
 

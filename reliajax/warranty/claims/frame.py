@@ -5,7 +5,7 @@ import pandas as pd
 
 from reliajax.arrays import Array
 from reliajax.life.forecast.frame import PeriodForecast, period_columns
-from reliajax.results.frames import with_whole_bounds
+from reliajax.results.frames import Answered, with_whole_bounds
 
 KINDS = pd.Index(["not yet reported", "to come", "all"], name="claims")
 
@@ -36,6 +36,7 @@ def with_reserve(frame: PeriodForecast, whole: Array, cost: float | None) -> Cla
     reserve = with_whole_bounds(pd.DataFrame(rows, KINDS, ["estimate", "lower", "upper"]))
     if cost is not None:
         reserve[["cost", "cost_lower", "cost_upper"]] = cost * rows
+    reserve = Answered(reserve)
     notes, (waiting, low, high) = list(frame.notes), rows[0]
     if waiting > 0:
         money = "" if cost is None else f", costing {cost * waiting:,.0f}"

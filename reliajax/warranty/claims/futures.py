@@ -6,13 +6,13 @@ import numpy as np
 
 from reliajax.arrays import Array
 from reliajax.inference.intervals.request import Request
-from reliajax.life.data.calendar import LOT_AGE
+from reliajax.life.data.calendar import LOT_AGE, SALE_LAG
 from reliajax.life.data.design import classes
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.forecast.ahead import Ahead
 from reliajax.results.draws import Plausible
 from reliajax.results.prediction import Futures
-from .chart import LOT_START, SALE_LAG, Lots, in_whole_periods
+from .chart import LOT_START, Lots, in_whole_periods
 from .expected import chances_of_lots, coming
 from .scatter import Scatter, scatter_of
 

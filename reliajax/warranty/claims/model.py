@@ -8,7 +8,6 @@ import jax.numpy as jnp
 import numpy as np
 import numpyro
 import numpyro.distributions as dist
-from scipy.special import ndtr, ndtri
 
 from reliajax.arrays import Array, float64
 from reliajax.cautions import Caution, warn
@@ -18,7 +17,7 @@ from reliajax.distributions.family import is_family
 from reliajax.distributions.threshold import check_plain_family
 from reliajax.errors import DataError
 from reliajax.inference.likelihood.model import Model, Params
-from reliajax.life.data.calendar import LOT_AGE, LOT_WARRANTY, last_seen
+from reliajax.life.data.calendar import LOT_AGE, LOT_WARRANTY, REPORT_DELAY, SALE_LAG, last_seen
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.data.reading import read_life
 from reliajax.life.forecast.retirement import Retirement, as_plain
@@ -30,7 +29,7 @@ from reliajax.tables.options import DEFAULTS, ReadOptions
 from reliajax.warranty.nevada.reading import read_nevada
 from . import options as checked
 from .chances import NODE_WEIGHTS, NODES, Cover, ObservedClaims, Parts
-from .chart import CYCLES, LOT_START, REPORT_DELAY, SALE_LAG, as_chart, in_whole_periods, is_in_whole_periods
+from .chart import CYCLES, LOT_START, as_chart, in_whole_periods, is_in_whole_periods
 from .results import ClaimFit, ClaimQuestions
 
 _MOST_ESTIMATED, _MOST_PERIODS = 37, 2048
@@ -196,7 +195,7 @@ class Claims(Model):
             if stated.life_in == "usage" or not len(rates):
                 return share
             with np.errstate(divide="ignore"):
-                return share * ndtr(np.interp(np.log(limit / ages), np.log(rates), ndtri(checked.SHARES), -9, 9))
+                return share * checked.share_below(rates, limit / ages)
 
         step, at_edges = 1e-3 * np.diff(edges)[:, None], staying(edges)
         leaving = NODE_WEIGHTS * (np.maximum(staying(ages[:, :3] - step) - staying(ages[:, :3] + step), 0) + 1e-200)

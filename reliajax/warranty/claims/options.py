@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpyro.distributions import Distribution
+from scipy.special import ndtr, ndtri
 
+from reliajax.arrays import Array
 from reliajax.distributions import Lifetime
 from reliajax.life.forecast.retirement import chances_by_period
 from reliajax.life.likelihood.simulation import age_kernel, through_rows
@@ -44,6 +46,13 @@ def positive_or_none(name: str, given: Any) -> float | None:
     if given is not None and (isinstance(given, bool) or not isinstance(given, numbers.Real) or not float(given) > 0):
         raise ValueError(f"{name} is {given!r}. Give a positive number.")
     return None if given is None or given == np.inf else float(given)
+
+
+def share_below(rates: Array, rate: Array) -> Array:
+    """From the quantiles, with lognormal tails."""
+    logs, scores = np.log(rates), ndtri(SHARES)
+    low, high = logs[[0, -1]] + 6 * (logs[[0, -1]] - logs[[1, -2]]) / (scores[1] - scores[0])
+    return ndtr(np.interp(np.log(rate), np.r_[low, logs, high], np.r_[scores[0] - 6, scores, scores[-1] + 6]))
 
 
 def as_rates(given: Any, warranty: float | None) -> tuple[float, ...] | None:

@@ -1,7 +1,7 @@
 """How many claims will come, what should be set aside, and which lots are bad?"""
 
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from reliajax.inference.intervals.simulation import Simulator
 from reliajax.inference.solver.maximum import Maximum
 from reliajax.life.checks.spells import examine_lives
 from reliajax.life.data import calendar
+from reliajax.life.data.calendar import REPORT_DELAY, SALE_LAG
 from reliajax.life.forecast.ahead import Ahead, check_positive
 from reliajax.life.questions import LifeQuestions, LifetimeQuestions
 from reliajax.plotting import Axes
@@ -26,10 +27,11 @@ from reliajax.results.draws import DRAW_METHODS
 from reliajax.results.fit import Fit
 from reliajax.results.fleet.fleet import Fleet
 from reliajax.results.fleet.futures import forecast_fleet
+from reliajax.results.fleet.in_turn import in_turn
 from reliajax.results.fleet.separate import SeparateFleet
 from reliajax.results.posterior.prior import Prior
 from reliajax.results.result import Check, question
-from .chart import REPORT_DELAY, SALE_LAG, Lots, in_whole_periods
+from .chart import Lots, in_whole_periods
 from .expected import ChartSimulator, chances_of_lots
 from .futures import futures_of, scatter_in, size_of
 from .scatter import Scatter
@@ -169,13 +171,17 @@ class ClaimQuestions(LifetimeQuestions):
         """The lots that have more claims than the others predict, and the age at which each could first be named.
 
         Args:
-            level: 1 less the chance of any false alarm, among all the lots and periods.
+            level: 1 less the chance of any false alarm, among all the groups, lots and periods.
         """
-        from .alarms import alarms_of
+        from .alarms import alarms_of, among_groups
 
         check_level(level)
-        if isinstance(self, Fleet | Prior):
-            raise ValueError(Refusal.ONE_GROUP_ONLY if isinstance(self, Fleet) else Refusal.PRIOR_HAS_NO_DATA)
+        if isinstance(self, Prior):
+            raise ValueError(Refusal.PRIOR_HAS_NO_DATA)
+        if isinstance(self, Fleet):
+            each, fleet = 1 - (1 - level) / len(self), cast(Any, self)
+            found, reasons = in_turn(fleet.group_index, lambda at: fleet.own(at).alarms(level=each).lots)
+            return among_groups(fleet.group_index, found, reasons, level)
         scatter, lots = scatter_in(self, self.centre)
 
         def without(left_out: Array) -> Array | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reliajax.arrays import Array
+from reliajax.life.data.calendar import REPORT_DELAY, SALE_LAG
 from reliajax.tables.cells import quoted
 from reliajax.tables.columns.table import Table
 
@@ -19,7 +20,7 @@ class Waits(NamedTuple):
     delay: Array
 
     def columns(self, claims: Table) -> dict[str, Array]:
-        both = {"sale_lag": (self.lag, "sold_on"), "report_delay": (self.delay, "reported_on")}
+        both = {SALE_LAG: (self.lag, "sold_on"), REPORT_DELAY: (self.delay, "reported_on")}
         return {name: values for name, (values, role) in both.items() if role in claims.roles}
 
 
