@@ -3,6 +3,8 @@
 import warnings
 from typing import Any, NamedTuple
 
+CHART = {"Lot": ["2024-01", "2024-02"], "Shipped": [100, 100], "2024-01": [2, None], "2024-02": [5, 1]}
+
 
 class Specimen(NamedTuple):
     value: Any
@@ -16,7 +18,8 @@ def _fits_and_posteriors(rj: Any, fans: Any, repairs: Any, cars: Any) -> list[Sp
     lots = {"hours": hours, "failed": [1] * 8 + [0] * 2, "count": [1] * 8 + [9, 20], "lot": list("aaaabbbbab")}
     modes = {"hours": hours[:8], "mode": list("aaaabbbb")}
     lifetime = ["Lifetime questions", "Decisions"]
-    life = [*lifetime, "Life-data questions"]
+    life = [*lifetime, "Life-data questions", "A later extract"]
+    of_repairs = ["Repair questions", "A later extract"]
     formula = [*life, "Questions with a formula"]
     steps = {"start": [0, 10], "end": [10, 100], "volts": [1, 2]}
 
@@ -42,14 +45,22 @@ def _fits_and_posteriors(rj: Any, fans: Any, repairs: Any, cars: Any) -> list[Sp
             ["Life fits", "Fits with a formula", "Fits with a formula for p"],
             True,
         ),
-        (rj.PowerLaw(), repairs, ["Repair questions", "Power-law questions"], ["Repair fits", "Power-law fits"], True),
-        (rj.LogLinear(), repairs, ["Repair questions"], ["Repair fits"], False),
+        (rj.PowerLaw(), repairs, [*of_repairs, "Power-law questions"], ["Repair fits", "Power-law fits"], True),
+        (rj.LogLinear(), repairs, of_repairs, ["Repair fits"], False),
         (
             rj.FollowUp(rj.Exponential, rj.Exponential),
             cars,
             [*lifetime, "Follow-up questions"],
             ["Follow-up fits"],
             True,
+        ),
+        (rj.Warranty(), CHART, [*lifetime, "Questions of claims"], ["Fits of claims"], False),
+        (
+            rj.ConstantRate(),
+            rj.ExposureData([3, 5], [100, 200]),
+            [*lifetime, "Rate questions", "A later extract"],
+            ["Rate fits"],
+            False,
         ),
         (rj.ImperfectRepair(), repairs, ["Questions of imperfect repair"], ["Fits of imperfect repair"], False),
         (
@@ -89,7 +100,9 @@ def _fits_and_posteriors(rj: Any, fans: Any, repairs: Any, cars: Any) -> list[Sp
     one = ["Every result", "A fit or a posterior", *formula, "One known group"]
     found.append(Specimen(pooled.groups["a"], "result|group", one))
     average = rj.average(rj.fit(rj.Weibull, fans))
-    found.append(Specimen(average, "result|average", ["Lifetime questions", "Decisions", "An average"]))
+    found.append(
+        Specimen(average, "result|average", ["Lifetime questions", "Decisions", "A later extract", "An average"])
+    )
     return [*found, Specimen(fleet.forecast(1, method="plug-in"), "forecast", ["Other results"])]
 
 
@@ -121,6 +134,7 @@ def specimens() -> list[Specimen]:
         "effect": rj.fit(rj.ImperfectRepair(), repairs).repair_effect(method="profile"),
         "line": rj.rank_regression(rj.Weibull, fans),
         "test|logrank": rj.logrank_test(rj.example("air_conditioners"), by="aircraft"),
+        "alarms": rj.fit(rj.Warranty(), CHART).alarms(),
         "ageing": rj.nbu_test([3, 5, 8, 13], method="asymptotic"),
     }
     return [

@@ -40,6 +40,8 @@ class Model:
     row_wise = True
     # Whether, once it is bound, it can be run on any one row of any such table.
     is_by_row: ClassVar[bool] = True
+    # The first version of the saved format that knew it.
+    saved_since: ClassVar[int] = 1
     # Whether the likelihood is known to have a spike, so that the estimate is its highest proper maximum.
     has_spikes = False
     # Whether each of its starts is near a peak of its own, which bounds must reach if it is high enough.

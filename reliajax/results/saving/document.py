@@ -45,7 +45,8 @@ def _version_of(result: Any) -> int:
     """An older release would pass over these fields, and misread the data; and it knows one level of intercepts."""
     data, model = result.data, result.problem.model
     is_varied = model.layout or any(slopes for each in model.predictors for slopes in each.terms.slopes)
-    return 3 if is_varied or (isinstance(data, Rows) and data.fields.keys() & {"continued", "side", "events"}) else 1
+    is_new = is_varied or (isinstance(data, Rows) and data.fields.keys() & {"continued", "side", "events"})
+    return 3 if is_new else model.saved_since
 
 
 def content_of_fit(fit: Any) -> Content:

@@ -168,6 +168,7 @@ class Claims(Model):
     cautions: tuple[Caution, ...] = ()
 
     results = ClaimFit, ClaimQuestions
+    saved_since = 3
     richer = "Try a sales_lag, a reporting_delay, a season or a retirement, or another family."
     is_by_row = False
 
