@@ -195,7 +195,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -226,7 +230,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -257,7 +265,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -288,7 +300,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -319,7 +335,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -350,7 +370,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -381,7 +405,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -412,7 +440,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -443,7 +475,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -474,7 +510,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -505,7 +545,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -536,7 +580,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -567,7 +615,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -598,7 +650,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -629,7 +685,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -660,7 +720,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -691,7 +755,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -722,7 +790,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -753,7 +825,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -784,7 +860,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -815,7 +895,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -846,7 +930,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -877,7 +965,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -908,7 +1000,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -939,7 +1035,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -970,7 +1070,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1001,7 +1105,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1032,7 +1140,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1063,7 +1175,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1094,7 +1210,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1125,7 +1245,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1156,7 +1280,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1187,7 +1315,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1218,7 +1350,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1249,7 +1385,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1280,7 +1420,11 @@ def fit(
 
     Raises:
         DataError: the data are bad.
-        FitError: the likelihood has no maximum, or none was found."""
+        FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def posterior(
@@ -1308,9 +1452,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1338,9 +1487,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1368,9 +1522,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1398,9 +1557,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1428,9 +1592,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1458,9 +1627,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1488,9 +1662,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1518,9 +1697,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1548,9 +1732,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1578,9 +1767,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1608,9 +1802,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1638,9 +1837,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1668,9 +1872,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1698,9 +1907,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1728,9 +1942,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1758,9 +1977,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1788,9 +2012,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1818,9 +2047,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1848,9 +2082,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1878,9 +2117,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1908,9 +2152,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1938,9 +2187,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1968,9 +2222,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -1998,9 +2257,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2028,9 +2292,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2058,9 +2327,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2088,9 +2362,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2118,9 +2397,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2148,9 +2432,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2178,9 +2467,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2208,9 +2502,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2238,9 +2537,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2268,9 +2572,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2298,9 +2607,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2328,9 +2642,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2358,9 +2677,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
-        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400."""
+        ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def prior(
@@ -2374,7 +2698,14 @@ def prior(
 ) -> typed.TrunsoredPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2388,7 +2719,14 @@ def prior(
 ) -> typed.CumulativeExposurePosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2402,7 +2740,14 @@ def prior(
 ) -> typed.WienerPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2416,7 +2761,14 @@ def prior(
 ) -> typed.GammaProcessPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2430,7 +2782,14 @@ def prior(
 ) -> typed.LifePosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2444,7 +2803,14 @@ def prior(
 ) -> typed.PowerLawPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2458,7 +2824,14 @@ def prior(
 ) -> typed.LogLinearPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2472,7 +2845,14 @@ def prior(
 ) -> typed.DegradationPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2486,7 +2866,14 @@ def prior(
 ) -> typed.FailureModesPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2500,7 +2887,14 @@ def prior(
 ) -> typed.MixturePosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2514,7 +2908,14 @@ def prior(
 ) -> typed.SplinePosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2528,7 +2929,14 @@ def prior(
 ) -> typed.ImperfectRepairPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2542,7 +2950,14 @@ def prior(
 ) -> typed.FollowUpPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2556,7 +2971,14 @@ def prior(
 ) -> typed.WarrantyPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2570,7 +2992,14 @@ def prior(
 ) -> typed.ConstantRatePosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2584,7 +3013,14 @@ def prior(
 ) -> Posterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2598,7 +3034,14 @@ def prior(
 ) -> typed.FamilyPosterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 @overload
 def prior(
@@ -2612,46 +3055,53 @@ def prior(
 ) -> Posterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design."""
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)"""
 
 class GammaProcess(_GammaProcess):
-    'In a time t, the reading moves towards the threshold by an independent gamma step of shape `shape`·t.\n\nThe mean speed is shape / rate.\n\nArgs:\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life. "(1 | unit)" makes the rate gamma between units.\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    initial: what a new unit reads, if none was read at time 0 and it is not 0.'
+    'In a time t, the reading moves towards the threshold by an independent gamma step of shape `shape`·t.\n\nThe mean speed is shape / rate.\n\nArgs:\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life. "(1 | unit)" makes the rate gamma between units.\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    initial: what a new unit reads, if none was read at time 0 and it is not 0.\n\nExample:\n    >>> fit = rj.fit(rj.GammaProcess(threshold=1.6), rj.example("alloy_cracks"))'
 
 class Degradation(_Degradation):
-    'A reading is the unit\'s path plus normal noise. The path\'s coefficients are jointly normal between units.\n\nWith one reading a unit, as in a destructive test, nothing varies but the level, and its scatter is real.\n\nArgs:\n    path: "linear", "power", "exponential", or your own function of the time and each coefficient, written with\n        `jax.numpy`. Defaults of its coefficients are taken as starts.\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life, such as "arrhenius(celsius)".\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    varying: the coefficients that differ between units, up to three. By default all, except that a power\n        path\'s intercept does only if the readings at time 0 do.\n    log: whether the path and the noise are those of the log of the reading.\n    keep_start: whether to fit the readings at time 0 even if they are all the same, as by definition.'
+    'A reading is the unit\'s path plus normal noise. The path\'s coefficients are jointly normal between units.\n\nWith one reading a unit, as in a destructive test, nothing varies but the level, and its scatter is real.\n\nArgs:\n    path: "linear", "power", "exponential", or your own function of the time and each coefficient, written with\n        `jax.numpy`. Defaults of its coefficients are taken as starts.\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life, such as "arrhenius(celsius)".\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    varying: the coefficients that differ between units, up to three. By default all, except that a power\n        path\'s intercept does only if the readings at time 0 do.\n    log: whether the path and the noise are those of the log of the reading.\n    keep_start: whether to fit the readings at time 0 even if they are all the same, as by definition.\n\nExample:\n    >>> fit = rj.fit(rj.Degradation("exponential", threshold=1.6), rj.example("alloy_cracks"))'
 
 class Wiener(_Wiener):
-    'In a time t, the reading changes by an independent N(drift·t, sigma²·t). It fails at its first passage.\n\nArgs:\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life. "(1 | unit)" makes the drift normal between units.\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    initial: what a new unit reads, if none was read at time 0 and it is not 0.'
+    'In a time t, the reading changes by an independent N(drift·t, sigma²·t). It fails at its first passage.\n\nArgs:\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life. "(1 | unit)" makes the drift normal between units.\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    initial: what a new unit reads, if none was read at time 0 and it is not 0.\n\nExample:\n    >>> fit = rj.fit(rj.Wiener(threshold=1.6), rj.example("alloy_cracks"))'
 
 class CumulativeExposure(_CumulativeExposure):
-    "`rj.Life` with a `formula` whose stresses change with age. A unit keeps the exposure that it has had so far.\n\nThe parameters are those at a constant stress, and so are the questions, which take it as `at=`.\n\nArgs:\n    profile: a frame, a dict of columns or a path, with a row for each step: its `start`, `end` or `duration`,\n        and each stress that changes. A ramp has the stress's last value too, in a column such as `volts_end`.\n        The formula's other columns are read from the data.\n    by: the column of both the profile and the data that says which units had which steps."
+    '`rj.Life` with a `formula` whose stresses change with age. A unit keeps the exposure that it has had so far.\n\nThe parameters are those at a constant stress, and so are the questions, which take it as `at=`.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    formula: the stresses that act on the log of the scale, such as "log(volts)".\n    shape_formula: the covariates of the log of the shape, or of sigma.\n    profile: a frame, a dict of columns or a path, with a row for each step: its `start`, `end` or `duration`,\n        and each stress that changes. A ramp has the stress\'s last value too, in a column such as `volts_end`.\n        The formula\'s other columns are read from the data.\n    by: the column of both the profile and the data that says which units had which steps.\n\nExample:\n    >>> steps = {"start": [0, 100], "end": [100, 200], "volts": [5, 8]}\n    >>> model = rj.CumulativeExposure(rj.Weibull, formula="log(volts)", profile=steps)'
 
 class Life(_Life):
-    'Every unit\'s life follows a distribution of `family`.\n\nA `formula` such as "arrhenius(celsius) + log(volts)" makes the log of its scale linear in covariates, and\na `shape_formula` that of its shape or sigma. In either, "(1 | lot)" adds a normal effect for each lot.'
+    'Every unit\'s life follows a distribution of `family`.\n\nA `formula` such as "arrhenius(celsius) + log(volts)" makes the log of its scale linear in covariates, and\na `shape_formula` that of its shape or sigma. In either, "(1 | lot)" adds a normal effect for each lot.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    formula: the covariates and effects of the log of the scale.\n    shape_formula: the covariates of the log of the shape, or of sigma.\n\nExample:\n    >>> model = rj.Life(rj.Weibull, formula="arrhenius(celsius)")\n    >>> fit = rj.fit(model, rj.example("motor_insulation"))'
 
 class Mixture(_Mixture):
-    "A share `weight` of the units follows the family `first`, and the rest `second` (by default the same).\n\nThe parameters are the first family's with the suffix _1, the second's with _2, and `weight`. Of\ntwo like components, the first has the shorter median life."
+    "A share `weight` of the units follows the family `first`, and the rest `second` (by default the same).\n\nThe parameters are the first family's with the suffix _1, the second's with _2, and `weight`. Of\ntwo like components, the first has the shorter median life.\n\nArgs:\n    first, second: the families of the two populations.\n\nExample:\n    >>> fit = rj.fit(rj.Mixture(rj.Exponential), rj.LifeData([1, 2, 3, 4, 300, 500, 900]))"
 
 class FailureModes(_FailureModes):
-    "Competing risks: every mode has its own life distribution, and a unit fails by the first.\n\nThe parameters are named like `wear.shape`. The fit's reliability, B-life and mean life are the\nwhole unit's, and `fit.modes` has a fit for each mode alone.\n\nArgs:\n    family: one family for all the modes, or a dict of families by mode.\n    column: the column that names each failure's mode. Units still running may leave it empty."
+    'Competing risks: every mode has its own life distribution, and a unit fails by the first.\n\nThe parameters are named like `wear.shape`. The fit\'s reliability, B-life and mean life are the\nwhole unit\'s, and `fit.modes` has a fit for each mode alone.\n\nArgs:\n    family: one family for all the modes, or a dict of families by mode.\n    column: the column that names each failure\'s mode. Units still running may leave it empty.\n\nExample:\n    >>> data = {"hours": [3, 9, 12, 20, 5, 6, 8, 15], "mode": ["leak"] * 4 + ["wear"] * 4}\n    >>> fit = rj.fit(rj.FailureModes(rj.Weibull), data)'
 
 class Spline(_Spline):
-    "Royston and Parmar's flexible life: on Weibull paper, a smooth curve in place of a straight line.\n\nArgs:\n    knots: how many times it may bend, from 0, which is the Weibull, to 10. They lie at even quantiles of the\n        failures. Before the first failure and after the last the curve is straight.\n    formula: covariates with proportional hazards. A coefficient is the log of a hazard ratio, so unlike those of\n        `rj.Life`, a positive one shortens the life."
+    'Royston and Parmar\'s flexible life: on Weibull paper, a smooth curve in place of a straight line.\n\nArgs:\n    knots: how many times it may bend, from 0, which is the Weibull, to 10. They lie at even quantiles of the\n        failures. Before the first failure and after the last the curve is straight.\n    formula: covariates with proportional hazards. A coefficient is the log of a hazard ratio, so unlike those of\n        `rj.Life`, a positive one shortens the life.\n\nExample:\n    >>> fit = rj.fit(rj.Spline(1), rj.example("generator_fans"))'
 
 class Trunsored(_Trunsored):
-    "Only a fraction p of the units is defective and can fail; their lives follow `family`.\n\nThis is Hirose's (2000) trunsored model, also called the limited failure population or cure\nmodel. With `bounded=False`, p may pass 1, as the test of p = 1 needs. `formula` puts covariates\non the log of the defectives' scale, and `p_formula` on the logit of p."
+    "Only a fraction p of the units is defective and can fail; their lives follow `family`.\n\nThis is Hirose's (2000) trunsored model, also called the limited failure population or cure\nmodel. With `bounded=False`, p may pass 1, as the test of p = 1 needs. `formula` puts covariates\non the log of the defectives' scale, and `p_formula` on the logit of p.\n\nArgs:\n    family: of the defective units' lives.\n    formula, p_formula: the covariates of their scale, and of their share.\n    shape_formula: the covariates of the log of the shape, or of sigma.\n    bounded: whether p is held to 1 or less.\n\nExample:\n    >>> fit = rj.fit(rj.Trunsored(rj.Weibull), rj.example(\"integrated_circuits\"))"
 
 class ConstantRate(_ConstantRate):
-    'Failures come at a rate that is the same at every age, so their count is Poisson\'s.\n\nIt takes failures and exposures, lives or repairs. A `formula` makes ln(rate) linear in covariates, and\n"(1 | site)" in it gives each site an effect.'
+    'Failures come at a rate that is the same at every age, so their count is Poisson\'s.\n\nIt takes failures and exposures, lives or repairs. A `formula` makes ln(rate) linear in covariates, and\n"(1 | site)" in it gives each site an effect.\n\nArgs:\n    formula: the covariates, such as "vendor + load".\n\nExample:\n    >>> fit = rj.fit(rj.ConstantRate(), rj.ExposureData([3, 5], [41_000, 62_000]))\n    >>> yearly = fit.rate(per=8760)'
 
 class ImperfectRepair(_ImperfectRepair):
-    "A system fails as a unit of `family` would at its virtual age, which each repair sets back.\n\nAfter a gap x, a virtual age v becomes v + q·x with `kind=1`, where a repair undoes only the wear since the one\nbefore, and q·(v + x) with `kind=2`, where it undoes some of all the wear. So q = 0 is as good as new, and\nq = 1 as bad as old."
+    "A system fails as a unit of `family` would at its virtual age, which each repair sets back.\n\nAfter a gap x, a virtual age v becomes v + q·x with `kind=1`, where a repair undoes only the wear since the one\nbefore, and q·(v + x) with `kind=2`, where it undoes some of all the wear. So q = 0 is as good as new, and\nq = 1 as bad as old.\n\nArgs:\n    family: of a new system's time to failure.\n    kind: which of Kijima's two models, 1 or 2.\n\nExample:\n    >>> fit = rj.fit(rj.ImperfectRepair(), rj.example(\"valve_seats\"))"
 
 class LogLinear(_LogLinear):
-    "Repairs come as a Poisson process at the rate exp(g0 + g1·t), which is finite and positive when new.\n\nA negative g1 is a system that improves, and a positive one a system that wears out."
+    'Repairs come as a Poisson process at the rate exp(g0 + g1·t), which is finite and positive when new.\n\nA negative g1 is a system that improves, and a positive one a system that wears out.\n\nArgs:\n    formula: the covariates of the log of the rate, and any effect, such as "(1 | system)".\n\nExample:\n    >>> fit = rj.fit(rj.LogLinear(), rj.example("valve_seats"))'
 
 class PowerLaw(_PowerLaw):
-    'Repairs come as a Poisson process, with M(t) = (t / scale)^shape expected by age t.\n\nThis is the Crow-AMSAA model. A shape below 1 is a system that improves, and above 1 one that wears out.\nA `formula` makes ln(scale) linear in covariates, and "(1 | system)" in it gives each system an effect.'
+    'Repairs come as a Poisson process, with M(t) = (t / scale)^shape expected by age t.\n\nThis is the Crow-AMSAA model. A shape below 1 is a system that improves, and above 1 one that wears out.\nA `formula` makes ln(scale) linear in covariates, and "(1 | system)" in it gives each system an effect.\n\nArgs:\n    formula: the covariates, and any effect.\n\nExample:\n    >>> fit = rj.fit(rj.PowerLaw(), rj.example("valve_seats"))'
 
 def shrinkage_efficiency(
     fit: Fit,
@@ -2667,22 +3117,33 @@ def shrinkage_efficiency(
     """Simulate data like a fit's, and compare `rj.shrink` with maximum likelihood over a range of guesses.
 
     Args:
+        fit: from `rj.fit`.
+        trials, seed: how many data sets to simulate, and from which random numbers.
         guesses: a parameter's name, several names, or a dict of the values to try. Every combination is tried.
         truth: values to simulate from, in place of the fit's estimates.
         design: an `rj.Design`, in place of the fit's.
-        alpha, nuisance: as for `rj.shrink`."""
+        alpha, nuisance: as for `rj.shrink`.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> study = rj.shrinkage_efficiency(fit, {"shape": [1, 2]}, trials=100)"""
 
 def shrink(fit: Fit, guess: Mapping[str, Any], *, alpha: float = 0.05, nuisance: str = "profile") -> Shrunk:
     """Move the estimate towards a guess of some of the parameters, if the data accept that guess.
 
     Args:
+        fit: from `rj.fit`.
         guess: values by name, or by element such as "beta[1]".
         alpha: the level of the two-sided test of the guess.
         nuisance: "profile" refits the other parameters under the guess. "plug-in" holds them at their
-            estimates, which rejects a right guess too often."""
+            estimates, which rejects a right guess too often.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> shrunk = rj.shrink(fit, {"shape": 1.5})"""
 
 class Warranty(_Warranty):
-    'Claims by lot and period, where units are sold late, claims are reported late, and some units have left.\n\nAges, lags and delays are in the chart\'s periods, and the life counts from the sale.\n\nArgs:\n    sales_lag: the chances that a unit is sold 0, 1, 2, … periods after its shipment, or a distribution of that\n        time. By default it is estimated if the data have dates of sale, and is 0 if not.\n    reporting_delay: the same, from a failure to its report.\n    season: True, to estimate a yearly wave in the hazard; the number of periods in a cycle, to estimate that one;\n        or a factor for each period of the cycle, from January on.\n    retirement: the distribution of the age at which units leave service unseen, or the chance of each period.\n    warranty: its length from the sale. By default the chart\'s.\n    usage: the distribution of the usage in a period, such as miles a month; or a fit of `rj.FollowUp`.\n    usage_limit: the usage at which the warranty ends, if that comes first.\n    life_in: "time", or "usage" for a life in miles, which heavy users reach sooner.'
+    'Claims by lot and period, where units are sold late, claims are reported late, and some units have left.\n\nAges, lags and delays are in the chart\'s periods, and the life counts from the sale.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    sales_lag: the chances that a unit is sold 0, 1, 2, … periods after its shipment, or a distribution of that\n        time. By default it is estimated if the data have dates of sale, and is 0 if not.\n    reporting_delay: the same, from a failure to its report.\n    season: True, to estimate a yearly wave in the hazard; the number of periods in a cycle, to estimate that one;\n        or a factor for each period of the cycle, from January on.\n    retirement: the distribution of the age at which units leave service unseen, or the chance of each period.\n    warranty: its length from the sale. By default the chart\'s.\n    usage: the distribution of the usage in a period, such as miles a month; or a fit of `rj.FollowUp`.\n    usage_limit: the usage at which the warranty ends, if that comes first.\n    life_in: "time", or "usage" for a life in miles, which heavy users reach sooner.\n\nExample:\n    >>> chart = {"Lot": ["2024-01", "2024-02"], "Shipped": [900, 800], "2024-01": [2, None], "2024-02": [7, 1]}\n    >>> fit = rj.fit(rj.Warranty(reporting_delay=[0.7, 0.3]), rj.read_nevada(chart))'
 
 class FollowUp(_FollowUp):
-    "The mileage to failure follows `life`, and the mileage at the end of the warranty follows `usage`.\n\nThe two are independent. Every failure within the warranty is claimed. Each other owner reports the\nfinal mileage with the chance `response`, which must not depend on that mileage.\n\nThe parameters are each family's, as `life_scale` or `usage_mu`, and `response`. For Suzuki's scheme,\nin which a known share of the owners is followed up, fit with `fixed={\"response\": share}`."
+    'The mileage to failure follows `life`, and the mileage at the end of the warranty follows `usage`.\n\nThe two are independent. Every failure within the warranty is claimed. Each other owner reports the\nfinal mileage with the chance `response`, which must not depend on that mileage.\n\nThe parameters are each family\'s, as `life_scale` or `usage_mu`, and `response`. For Suzuki\'s scheme,\nin which a known share of the owners is followed up, fit with `fixed={"response": share}`.\n\nArgs:\n    life: the family of the mileage to failure.\n    usage: the family of the mileage at the end of the warranty.\n\nExample:\n    >>> data = rj.FollowUpData([12, 34, 51, 90, 125, float("nan")], [1, 1, 1, 0, 0, 0])\n    >>> fit = rj.fit(rj.FollowUp(rj.Exponential, rj.Exponential), data)'

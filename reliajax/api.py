@@ -94,6 +94,10 @@ def fit(
     Raises:
         DataError: the data are bad.
         FitError: the likelihood has no maximum, or none was found.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = fit.b_life(10)
     """
     model = _stated(model, fixed, start).with_random(random)
     if by is not None:
@@ -117,6 +121,7 @@ def fit_many(
     """Fit a model to each of many data sets, in compiled batches.
 
     Args:
+        model, fixed: as for `rj.fit`.
         data: a frame, a path or data from `rj.read`, with `by`; a Dask frame, with `by`; or arrays
             in which each row is a data set.
         by: the column, or list of columns, that names each row's data set.
@@ -126,6 +131,9 @@ def fit_many(
         A frame with a row for each data set: each parameter, se_<name>, loglik, status and reason.
         The status is "converged", "boundary", "no_maximum" or "bad_data". The last two have a reason
         and NaN for every figure.
+
+    Example:
+        >>> table = rj.fit_many(rj.Weibull, rj.example("air_conditioners"), by="aircraft")
     """
     from reliajax.results.fleet.making import Recipe, fit_table
 
@@ -139,6 +147,15 @@ def mle(
 
     It raises nothing about the data, and looks for no other peak: check `.converged`. Derivatives with respect to
     the data or the fixed values are implicit, so they cost no pass through the solver's loop. It needs float64.
+
+    Args:
+        model, fixed, start: as for `rj.fit`.
+        data: the model's kind of data, whose arrays may be traced.
+
+    Example:
+        >>> import jax
+        >>> with jax.enable_x64(True):
+        ...     found = rj.mle(rj.Weibull, rj.LifeData([310.0, 470.0, 820.0]))
     """
     single = [
         leaf for leaf in jax.tree.leaves(data) if str(getattr(leaf, "dtype", "")) in ("float32", "float16", "bfloat16")
@@ -182,9 +199,14 @@ def posterior(
         target_accept: NUTS's acceptance rate. By default it is 0.9, and chains that diverge or mix
             slowly are run again, with shorter steps or more of them between draws.
         random: effects of your own model to integrate out, as `rj.fit` does. By default they are drawn.
+        chains: how many are run.
+        seed: of the random numbers.
 
     Warns:
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
     """
     model = _stated(model, fixed, priors.params if isinstance(priors, Posterior) else priors).with_random(random)
     options = Sampling(as_priors(priors), draws, chains, warmup, target_accept, seed)
@@ -207,7 +229,14 @@ def prior(
 ) -> Posterior:
     """Draws from the priors alone, which answer all that a posterior does: what do they imply for life?
 
-    The arguments are those of `rj.posterior`. The data only set the size of default priors, and the design.
+    The data only set the size of default priors, and the design.
+
+    Args:
+        model, data, priors, fixed: as for `rj.posterior`.
+        draws, seed: how many to draw, and from which random numbers.
+
+    Example:
+        >>> b10 = rj.prior(rj.Weibull, rj.example("generator_fans")).b_life(10)
     """
     model = _stated(model, fixed, priors).with_random(())
     data = read_one(model, data)

@@ -116,11 +116,16 @@ def load(path: str | os.PathLike[str], *, model: Any = None) -> Any:
     """A fit, a posterior, a fleet or any other result that its `save` wrote, able to do all that the first one could.
 
     Args:
+        path: of the file.
         model: the same model again, if it was your own function or used your own family. A file holds no code.
             For an average, give the list that its `.model` had.
 
     Raises:
         DataError: the file is damaged, is from a newer release, or does not go with `model`.
+
+    Example:
+        >>> rj.fit(rj.Weibull, rj.example("generator_fans")).save("fans.json")
+        >>> fit = rj.load("fans.json")
     """
     path = Path(path).expanduser()
     content = document.read(path)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from reliajax.collector import collector_paused
 from reliajax.waiting import Wait, doing
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 IMPORTED_AT = time.time()
 _MODULES = {
     "ageing.nbu": "more_nbu_test nbu_test",

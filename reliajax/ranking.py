@@ -34,6 +34,9 @@ def rank_models(data: Any, models: Any = None, *, criterion: str = "aicc") -> Ra
 
     Raises:
         FitError: none of the models has a maximum.
+
+    Example:
+        >>> best = rj.rank_models(rj.example("generator_fans"), [rj.Weibull, rj.LogNormal]).best
     """
     check_choice("criterion", criterion, tuple(CRITERIA))
     if models is None:

@@ -99,6 +99,9 @@ def read(
 
     Raises:
         DataError: a row is bad, or the table can be read in two ways. The message gives the cure.
+
+    Example:
+        >>> data = rj.read({"hours": [310, 470, 500], "status": ["failed", "failed", "running"]})
     """
     options = dict(locals())
     return read_data(options.pop("source"), ReadOptions(**options))

@@ -31,7 +31,7 @@ from reliajax.warranty.follow_up.data import FollowUpData
 
 @runtime_checkable
 class Fit(Protocol):
-    'The maximum of a likelihood. `rj.fit` makes it.\n\nAttributes:\n    params, se: estimates and standard errors by name. A fixed parameter\'s error is 0. On a\n        boundary it is NaN, and the others\' are those with that parameter held there.\n    loglik: the log-likelihood at the maximum.\n    status: "converged", or "boundary" if a parameter is at the edge of its range.'
+    'The maximum of a likelihood. `rj.fit` makes it.\n\nAttributes:\n    params, se: estimates and standard errors by name. A fixed parameter\'s error is 0. On a\n        boundary it is NaN, and the others\' are those with that parameter held there.\n    loglik: the log-likelihood at the maximum.\n    status: "converged", or "boundary" if a parameter is at the edge of its range.\n\nExample:\n    >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))\n    >>> shape = fit.params["shape"]'
     @property
     def aic(self) -> float: ...
     @property
@@ -188,7 +188,7 @@ class Fit(Protocol):
 
 @runtime_checkable
 class Posterior(Protocol):
-    "Draws from a posterior. `fit.posterior` and `rj.posterior` make it.\n\nEstimates are medians, which exist under any prior and carry over to any rising function.\n\nAttributes:\n    params: the medians by name, with any fixed values.\n    priors: each free parameter's prior, in words.\n    trust: for each parameter whose prior is an `rj.Guess`, the chance now that the guess is right."
+    'Draws from a posterior. `fit.posterior` and `rj.posterior` make it.\n\nEstimates are medians, which exist under any prior and carry over to any rising function.\n\nAttributes:\n    params: the medians by name, with any fixed values.\n    priors: each free parameter\'s prior, in words.\n    trust: for each parameter whose prior is an `rj.Guess`, the chance now that the guess is right.\n\nExample:\n    >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"))\n    >>> b10 = post.b_life(10)'
     def check(self) -> DataFrame:
         """A frame with a row for each check: whether it `passed`, and its `finding` in words."""
     @property
@@ -320,7 +320,7 @@ class Posterior(Protocol):
 
 @runtime_checkable
 class Fleet(Protocol):
-    "A result for each group. `rj.fit` and `rj.posterior` make it with `by=`, and a pooled result has it as `groups`.\n\nAttributes:\n    table: a row for each group, with its estimates."
+    'A result for each group. `rj.fit` and `rj.posterior` make it with `by=`, and a pooled result has it as `groups`.\n\nAttributes:\n    table: a row for each group, with its estimates.\n\nExample:\n    >>> fleet = rj.fit(rj.Weibull, rj.example("air_conditioners"), by="aircraft")\n    >>> one = fleet["seventh"]'
     def __contains__(self, name: Hashable) -> bool: ...
     def __getitem__(self, name: Hashable) -> Any:
         """One group's own result."""

@@ -13,6 +13,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from manual.docstrings import faulty_docstrings
 from manual.examples import ExampleError, run_examples
 from manual.links import broken_links
 from manual.pages import ROOT, all_pages, unused_pictures
@@ -33,7 +34,7 @@ def run_page(page: Path, check: bool) -> None:
             write_results(page, results)
     faults += broken_links(page)
     if page == REFERENCE:
-        faults += stale_reference()
+        faults += [*stale_reference(), *faulty_docstrings()]
     print(f"{'FAILED' if faults else 'ok':6} {page.relative_to(ROOT)} ({time.perf_counter() - began:.0f} s)")
     for fault in faults:
         print(f"       {fault}")

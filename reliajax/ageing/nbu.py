@@ -42,6 +42,10 @@ def more_nbu_test(
         level: of each sample's interval. The verdict tests at 1 - level.
         resamples: how many permutations to draw. If there are no more than this, all are used.
         names: what to call the two samples in the verdict and the plots.
+        seed: of the random numbers.
+
+    Example:
+        >>> test = rj.more_nbu_test([8, 9, 10, 11, 13], [1, 3, 9, 20, 44])
     """
     procedure = Procedure(True, age, statistic, method, alternative, resamples)
     check_level(level)
@@ -75,8 +79,10 @@ def nbu_test(
         method: "simulated" holds its level at any size. "asymptotic" is for thousands of units.
         alternative: "greater" (new is better), "less" (new is worse) or "two-sided".
         resamples: how many exponential samples to simulate.
+        age, statistic, level, seed: as for `rj.more_nbu_test`.
 
-    The other options are those of `more_nbu_test`.
+    Example:
+        >>> test = rj.nbu_test([8, 9, 10, 11, 13, 15])
     """
     procedure = Procedure(False, age, statistic, method, alternative, resamples)
     check_level(level)

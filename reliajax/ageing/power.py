@@ -89,10 +89,15 @@ def nbu_power(
         method: as in the test, whose default it takes. So do `age`, `alternative` and `statistic`.
         alpha: the test rejects at a p-value of this or less.
         trials: simulated experiments for each size. A seed gives every method the same ones.
+        resamples: of each simulated test.
+        seed: of the random numbers.
 
     Returns:
         A frame with a row for each size: the power, its Monte Carlo standard error, and the share
         of trials that were untestable, as when no unit reached `age`. Those count as not rejecting.
+
+    Example:
+        >>> power = rj.nbu_power(rj.Weibull(100, 2), sizes=[20], trials=200)
     """
     import pandas as pd
 

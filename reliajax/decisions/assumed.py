@@ -48,6 +48,12 @@ def assume(life: Lifetime) -> Assumed:
     """A life with no data behind it, such as `rj.Weibull(1000, 2.5)` from a data sheet.
 
     It answers the lifetime questions, `replacement` and `spares`, and can be a part of a system.
+
+    Args:
+        life: a distribution, with its values.
+
+    Example:
+        >>> policy = rj.assume(rj.Weibull(1000, 2)).replacement(planned_cost=1, failure_cost=8)
     """
     if not isinstance(life, Lifetime):
         what = f"the class {life.__name__}" if isinstance(life, type) else f"of type {type(life).__name__}"

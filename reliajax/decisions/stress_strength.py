@@ -101,10 +101,17 @@ def stress_strength(
     """The chance that a random stress exceeds a random strength, which is independent of it.
 
     Each is a fit, a posterior, a fleet, a distribution such as `rj.Normal(20, 6)` or a system, and they have one unit.
-    The options are those of a system's questions.
+
+    Args:
+        stress, strength: the two that are set against each other.
+        at: the conditions, for a fit with a formula.
+        level, side, method, seed: of the bounds, as for any question.
 
     Returns:
         A frame with the rows "failure chance" and "reliability".
+
+    Example:
+        >>> chance = rj.stress_strength(rj.Normal(20, 6), rj.Normal(45, 5))
     """
     request = Request(level, side, method, seed).checked(METHODS)
     for name, value, cure in (

@@ -140,19 +140,46 @@ def series(*parts: Any, names: Sequence[Any] | None = None) -> System:
     fleet among the parts, there is a system for each of its groups.
 
     The result answers the lifetime questions and the decisions, and has `.importance(time)`.
+
+    Args:
+        parts: those that it needs.
+        names: one for each part, for `.importance`.
+
+    Example:
+        >>> line = rj.series(rj.Weibull(1000, 2), rj.Exponential(8000))
+        >>> b10 = line.b_life(10)
     """
     return System(len(parts), parts, names)
 
 
 @float64
 def parallel(*parts: Any, names: Sequence[Any] | None = None) -> System:
-    """A system that needs any one of its parts, all of which run from the start. See `rj.series`."""
+    """A system that needs any one of its parts, all of which run from the start. See `rj.series`.
+
+    Args:
+        parts: fits, posteriors, assumed lives, distributions or other systems.
+        names: one for each part, for `.importance`.
+
+    Example:
+        >>> pump = rj.Weibull(1000, 2)
+        >>> pair = rj.parallel(pump, pump)
+    """
     return System(1, parts, names)
 
 
 @float64
 def k_of_n(k: int, *parts: Any, names: Sequence[Any] | None = None) -> System:
-    """A system that needs `k` of its parts, all of which run from the start. See `rj.series`."""
+    """A system that needs `k` of its parts, all of which run from the start. See `rj.series`.
+
+    Args:
+        k: how many must work.
+        parts: fits, posteriors, assumed lives, distributions or other systems.
+        names: one for each part, for `.importance`.
+
+    Example:
+        >>> pump = rj.Weibull(1000, 2)
+        >>> station = rj.k_of_n(2, pump, pump, pump)
+    """
     if isinstance(k, bool) or not isinstance(k, numbers.Integral):
         shown = repr(k) if isinstance(k, numbers.Real | str) else "a part"
         raise ValueError(

@@ -36,6 +36,9 @@ class DegradationData(Rows):
         time: the unit's age since new.
         value: the reading.
         censored: 1 or True where the true value is only known to be above the reading, and -1 where it is below.
+
+    Example:
+        >>> data = rj.DegradationData(["a", "a", "b", "b"], [0, 100, 0, 100], [1.0, 1.4, 1.1, 1.3])
     """
 
     kind, usual_model, counted, saved = "degradation readings", "Degradation", "readings", ("source", "labels")

@@ -40,6 +40,9 @@ class Degradation(Degrading):
             path's intercept does only if the readings at time 0 do.
         log: whether the path and the noise are those of the log of the reading.
         keep_start: whether to fit the readings at time 0 even if they are all the same, as by definition.
+
+    Example:
+        >>> fit = rj.fit(rj.Degradation("exponential", threshold=1.6), rj.example("alloy_cracks"))
     """
 
     path: str | Callable[..., Any] = "linear"

@@ -94,6 +94,9 @@ class Wiener(Process):
         formula: the covariates that act on the log of the life. "(1 | unit)" makes the drift normal between units.
         rises: whether a unit fails by rising to the threshold. By default, if it starts below.
         initial: what a new unit reads, if none was read at time 0 and it is not 0.
+
+    Example:
+        >>> fit = rj.fit(rj.Wiener(threshold=1.6), rj.example("alloy_cracks"))
     """
 
     steps = WienerSteps

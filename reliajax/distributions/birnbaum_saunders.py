@@ -18,7 +18,16 @@ def root_difference(log_x: Array) -> Array:
 
 
 class BirnbaumSaunders(ScaleAndShape):
-    """(√(t / scale) - √(scale / t)) / shape is standard normal. The scale is the median; a small shape is narrow."""
+    """(√(t / scale) - √(scale / t)) / shape is standard normal. The scale is the median; a small shape is narrow.
+
+    Args:
+        scale: an age, in the unit of the data.
+        shape: about the spread of the log of life.
+
+    Example:
+        >>> life = rj.BirnbaumSaunders(1000, 0.5)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "(sqrt(t/scale) - sqrt(scale/t))/shape ~ Normal(0, 1)"
 

@@ -10,7 +10,16 @@ from .logspace import log_cdf_from_log_hazard, log_expm1, log_positive, log_soft
 
 
 class Chen(Family):
-    """R(t) = exp(-a · (exp(t^b) - 1)). There is no scale, so a fit depends on the time unit."""
+    """R(t) = exp(-a · (exp(t^b) - 1)). There is no scale, so a fit depends on the time unit.
+
+    Args:
+        a: the level of the hazard.
+        b: below 1 the hazard is a bathtub.
+
+    Example:
+        >>> life = rj.Chen(0.02, 0.4)
+        >>> surviving = life.sf(10)
+    """
 
     parameters = ("a", "b")
     formula = "R(t) = exp(-a (exp(t^b) - 1))"

@@ -15,6 +15,14 @@ class Defective(Lifetime):
     """A fraction `p` of the units has the life `fragile`; the others never fail.
 
     `p` may pass 1, as the test of p = 1 needs, for as long as p·F stays below 1.
+
+    Args:
+        fragile: the life of the defective units.
+        p: their share.
+        validate_args: as for any NumPyro distribution.
+
+    Example:
+        >>> life = rj.Defective(rj.Weibull(1000, 2), 0.05)
     """
 
     arg_constraints = {"p": constraints.nonnegative}

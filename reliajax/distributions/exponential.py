@@ -9,7 +9,15 @@ from .logspace import log_positive
 
 
 class Exponential(Family):
-    """R(t) = exp(-t / scale). The scale is the mean life."""
+    """R(t) = exp(-t / scale). The scale is the mean life.
+
+    Args:
+        scale: 1 over the hazard.
+
+    Example:
+        >>> life = rj.Exponential(1000)
+        >>> surviving = life.sf(500)
+    """
 
     parameters = ("scale",)
     formula = "R(t) = exp(-t/scale)"

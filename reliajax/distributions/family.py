@@ -67,17 +67,17 @@ class FromHazard(Lifetime):
 class Family(FromHazard):
     """The base of a lifetime family.
 
-    Name the parameters and write the cumulative hazard with `jax.numpy`::
-
-        class Gompertz(rj.Family):
-            parameters = ("rate", "growth")
-
-            def cumulative_hazard(self, time, rate, growth):
-                return rate / growth * jnp.expm1(growth * time)
-
+    Name the parameters and write the cumulative hazard with `jax.numpy`.
     Parameters are positive, unless `parameters` maps each name to a NumPyro constraint. Write
     `log_cumulative_hazard` instead to stay exact where the hazard underflows. `start` and `priors`
     are optional.
+
+    Example:
+        >>> class Rayleigh(rj.Family):
+        ...     parameters = ("scale",)
+        ...     def cumulative_hazard(self, time, scale):
+        ...         return (time / scale) ** 2
+        >>> fit = rj.fit(Rayleigh, rj.example("generator_fans"))
     """
 
     parameters: ClassVar[Any] = ()

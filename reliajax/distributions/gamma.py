@@ -14,7 +14,16 @@ from .logspace import log_cdf_from_log_hazard, log_hazard_from_tails, log_positi
 
 
 class Gamma(ScaleAndShape):
-    """The density is proportional to t^(shape - 1) · exp(-t / scale)."""
+    """The density is proportional to t^(shape - 1) · exp(-t / scale).
+
+    Args:
+        scale: the mean life over the shape.
+        shape: below 1 the hazard falls with age, and above 1 it rises.
+
+    Example:
+        >>> life = rj.Gamma(500, 2)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "f(t) = t^(shape-1) exp(-t/scale) / (Gamma(shape) scale^shape)"
 

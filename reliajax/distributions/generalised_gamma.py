@@ -17,6 +17,14 @@ class GeneralisedGamma(Family):
     """With w = (ln t - mu) / sigma, exp(q·w) / q² is gamma with shape 1/q².
 
     q = 0 is the lognormal, q = 1 the Weibull of shape 1/sigma, and q = sigma the gamma. q may be negative.
+
+    Args:
+        mu, sigma: the location and the spread of the log of life.
+        q: its skew to the left.
+
+    Example:
+        >>> life = rj.GeneralisedGamma(7, 0.5, 0.3)
+        >>> surviving = life.sf(500)
     """
 
     parameters = {"mu": constraints.real, "sigma": constraints.positive, "q": constraints.real}

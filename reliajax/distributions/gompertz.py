@@ -12,7 +12,16 @@ from .logspace import SMALL, log_exprel, log_positive, softplus
 
 
 class Gompertz(Family):
-    """The hazard is rate · exp(growth · t). Growth 0 is the exponential."""
+    """The hazard is rate · exp(growth · t). Growth 0 is the exponential.
+
+    Args:
+        rate: the hazard when new.
+        growth: its relative rise in a unit of time.
+
+    Example:
+        >>> life = rj.Gompertz(0.001, 0.002)
+        >>> surviving = life.sf(500)
+    """
 
     parameters = {"rate": constraints.positive, "growth": constraints.nonnegative}
     formula = "h(t) = rate exp(growth t)"

@@ -55,7 +55,16 @@ def _tails(shape: Array, log_x: Array) -> _Tails:
 
 
 class InverseGaussian(ScaleAndShape):
-    """The scale is the mean life, and scale / √shape its standard deviation. The usual λ is scale · shape."""
+    """The scale is the mean life, and scale / √shape its standard deviation. The usual λ is scale · shape.
+
+    Args:
+        scale: an age, in the unit of the data.
+        shape: a large one is narrow.
+
+    Example:
+        >>> life = rj.InverseGaussian(1000, 4)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "f(t) = sqrt(shape scale/(2 pi t^3)) exp(-shape (t - scale)^2/(2 scale t))"
 

@@ -45,7 +45,16 @@ class RisingHazard(Family):
 
 
 class LinearFailureRate(RisingHazard):
-    """The hazard is rate + slope · t. Slope 0 is the exponential, and rate 0 a Weibull of shape 2."""
+    """The hazard is rate + slope · t. Slope 0 is the exponential, and rate 0 a Weibull of shape 2.
+
+    Args:
+        rate: the hazard when new.
+        slope: its rise in a unit of time.
+
+    Example:
+        >>> life = rj.LinearFailureRate(0.001, 1e-6)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "h(t) = rate + slope t"
 

@@ -25,7 +25,15 @@ class _LocationScale(Family):
 
 
 class Normal(_LocationScale, NormalOnSomeScale):
-    """The life is normal, with mean mu and standard deviation sigma."""
+    """The life is normal, with mean mu and standard deviation sigma.
+
+    Args:
+        mu, sigma: in the unit of the data.
+
+    Example:
+        >>> life = rj.Normal(1000, 200)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "life ~ Normal(mu, sigma)"
 
@@ -46,7 +54,16 @@ class Normal(_LocationScale, NormalOnSomeScale):
 
 
 class SmallestExtremeValue(_LocationScale):
-    """R(t) = exp(-exp((t - mu) / sigma)): the Gumbel law of minima, and that of a Weibull life's log."""
+    """R(t) = exp(-exp((t - mu) / sigma)): the Gumbel law of minima, and that of a Weibull life's log.
+
+    Args:
+        mu: the age by which 63.2% have failed.
+        sigma: the time in which the hazard grows e times.
+
+    Example:
+        >>> life = rj.SmallestExtremeValue(1000, 200)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "R(t) = exp(-exp((t - mu)/sigma))"
 

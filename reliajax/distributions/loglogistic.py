@@ -8,7 +8,16 @@ from .logspace import log_cdf_from_log_hazard, log_expm1, log_positive, log_soft
 
 
 class LogLogistic(ScaleAndShape):
-    """R(t) = 1 / (1 + (t / scale)^shape). The scale is the median life."""
+    """R(t) = 1 / (1 + (t / scale)^shape). The scale is the median life.
+
+    Args:
+        scale: an age, in the unit of the data.
+        shape: above 1 the hazard rises and then falls.
+
+    Example:
+        >>> life = rj.LogLogistic(1000, 2)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "R(t) = 1/(1 + (t/scale)^shape)"
 

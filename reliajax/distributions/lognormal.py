@@ -44,7 +44,16 @@ class NormalOnSomeScale(Family):
 
 
 class LogNormal(NormalOnSomeScale):
-    """The natural log of the life is normal, with mean mu and standard deviation sigma."""
+    """The natural log of the life is normal, with mean mu and standard deviation sigma.
+
+    Args:
+        mu: the log of the median life.
+        sigma: the spread of the log of life.
+
+    Example:
+        >>> life = rj.LogNormal(7, 0.5)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "ln(life) ~ Normal(mu, sigma)"
 

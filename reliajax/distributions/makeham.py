@@ -29,6 +29,14 @@ class Makeham(RisingHazard):
     With x = rate · t and θ = slope / rate², R = exp(-x - θ (x + exp(-x) - 1)). Slope 0 is the
     exponential, and rate 0 a Weibull of shape 2, which θ could only approach. This is not the
     actuaries' Gompertz-Makeham law, whose hazard grows without limit.
+
+    Args:
+        rate: the hazard when new.
+        slope: its first rise in a unit of time.
+
+    Example:
+        >>> life = rj.Makeham(0.001, 1e-6)
+        >>> surviving = life.sf(500)
     """
 
     formula = "h(t) = rate + (slope/rate) (1 - exp(-rate t))"

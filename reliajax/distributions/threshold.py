@@ -61,7 +61,16 @@ class Threshold(Family):
 
 
 class Weibull3(Threshold):
-    """R(t) = exp(-((t - threshold) / scale)^shape)."""
+    """R(t) = exp(-((t - threshold) / scale)^shape).
+
+    Args:
+        scale, shape: those of the Weibull life after the threshold.
+        threshold: the age before which no unit fails.
+
+    Example:
+        >>> life = rj.Weibull3(1000, 2, 100)
+        >>> surviving = life.sf(500)
+    """
 
     base = Weibull
     parameters = Weibull.arg_constraints | {"threshold": constraints.nonnegative}
@@ -69,7 +78,16 @@ class Weibull3(Threshold):
 
 
 class LogNormal3(Threshold):
-    """The natural log of the life beyond the threshold is normal."""
+    """The natural log of the life beyond the threshold is normal.
+
+    Args:
+        mu, sigma: that log's mean and standard deviation.
+        threshold: the age before which no unit fails.
+
+    Example:
+        >>> life = rj.LogNormal3(7, 0.5, 100)
+        >>> surviving = life.sf(500)
+    """
 
     base = LogNormal
     parameters = LogNormal.arg_constraints | {"threshold": constraints.nonnegative}

@@ -9,7 +9,16 @@ from .logspace import log_positive
 
 
 class Weibull(ScaleAndShape):
-    """R(t) = exp(-(t / scale)^shape)."""
+    """R(t) = exp(-(t / scale)^shape).
+
+    Args:
+        scale: the age by which 63.2% have failed.
+        shape: below 1 the hazard falls with age, and above 1 it rises.
+
+    Example:
+        >>> life = rj.Weibull(1000, 2)
+        >>> surviving = life.sf(500)
+    """
 
     formula = "R(t) = exp(-(t/scale)^shape)"
 

@@ -27,6 +27,12 @@ def example(name: str) -> "Data":
 
     The names are integrated_circuits, generator_fans, turbine_wheels, motor_insulation, valve_seats,
     air_conditioners and alloy_cracks.
+
+    Args:
+        name: which one.
+
+    Example:
+        >>> data = rj.example("generator_fans")
     """
     from reliajax.reading import read
 

@@ -200,6 +200,10 @@ def average(*fits: Any) -> Average:
 
     Args:
         fits: the fits, a list of them, or the outcome of `rj.rank_models`. With covariates, they need one formula.
+
+    Example:
+        >>> data = rj.example("generator_fans")
+        >>> both = rj.average(rj.fit(rj.Weibull, data), rj.fit(rj.LogNormal, data))
     """
     given = list(fits[0]) if len(fits) == 1 and isinstance(fits[0], list | tuple) else list(fits)
     if len(given) == 1 and isinstance(given[0], Ranking):

@@ -295,6 +295,9 @@ def cox(data: Any, formula: str) -> Cox:
 
     Warns:
         ReliabilityWarning: the hazards are clearly not proportional.
+
+    Example:
+        >>> fit = rj.cox(rj.example("motor_insulation"), "celsius")
     """
     model = Life(Exponential, formula=formula)
     if model.grouping or not model.covariates:

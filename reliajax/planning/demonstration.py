@@ -185,6 +185,10 @@ def plan_demonstration(
         replace: whether failed units are replaced or repaired, which needs shape 1. Only the total time then matters.
         good, producer_risk: a better value of the goal's figure, and the most chance that such a product fails the
             test, by default 1 - level. As many more failures are then allowed as it takes.
+        level: the confidence.
+
+    Example:
+        >>> proof = rj.plan_demonstration(reliability=0.95, time=1000, shape=2, units=20)
     """
     stated = {"reliability": reliability, "b_life": b_life, "mean_life": mean_life, "mtbf": mtbf, "scale": scale}
     replace = bool(replace) or mtbf is not None

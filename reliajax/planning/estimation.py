@@ -186,6 +186,10 @@ def plan_test(
         conditions, shares: instead, the conditions to test, as a dict of lists or a frame, and a weight for each,
             by default equal. "best" finds them.
         trials: how many tests to simulate. A very large test gets fewer.
+        level, seed: the chance for `factor` or `margin`, and the seed of the trials.
+
+    Example:
+        >>> plan = rj.plan_test(rj.Weibull, rj.Weibull(1000, 2), duration=600, factor=1.5, trials=0)
     """
     model, reach = as_model(model), _reach(units, factor, margin)
     check_level(level)

@@ -19,6 +19,9 @@ class ExposureData(Rows):
     Args:
         failures: how many there were, in each site, month or model.
         exposure: the total time in service of its units, such as unit-hours.
+
+    Example:
+        >>> data = rj.ExposureData([3, 5], [41_000, 62_000])
     """
 
     kind, usual_model = "failures and exposures", "ConstantRate"

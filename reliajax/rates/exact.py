@@ -82,9 +82,13 @@ def failure_rate(
         by: the column, or list of columns, that names each row's group. One that is empty for every survivor names
             failure modes, each of which has all the exposure.
         per: the time to which the rate refers. With ages in hours, 8760 gives a yearly rate, and 1e9 FITs.
+        level, side: of the bounds, as for any question.
 
     Returns:
         A frame with a row for each group: estimate, lower, upper, failures and exposure.
+
+    Example:
+        >>> yearly = rj.failure_rate(rj.example("generator_fans"), per=8760)
     """
     from reliajax.results.frames import with_cautions
 

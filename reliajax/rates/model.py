@@ -52,6 +52,13 @@ class ConstantRate(Model):
 
     It takes failures and exposures, lives or repairs. A `formula` makes ln(rate) linear in covariates, and
     "(1 | site)" in it gives each site an effect.
+
+    Args:
+        formula: the covariates, such as "vendor + load".
+
+    Example:
+        >>> fit = rj.fit(rj.ConstantRate(), rj.ExposureData([3, 5], [41_000, 62_000]))
+        >>> yearly = fit.rate(per=8760)
     """
 
     formula: str | None = None

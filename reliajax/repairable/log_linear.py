@@ -13,6 +13,12 @@ class LogLinear(Process):
     """Repairs come as a Poisson process at the rate exp(g0 + g1·t), which is finite and positive when new.
 
     A negative g1 is a system that improves, and a positive one a system that wears out.
+
+    Args:
+        formula: the covariates of the log of the rate, and any effect, such as "(1 | system)".
+
+    Example:
+        >>> fit = rj.fit(rj.LogLinear(), rj.example("valve_seats"))
     """
 
     equation = "repairs come at the rate m(t) = exp(g0 + g1 t)"

@@ -82,6 +82,10 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
             boundary it is NaN, and the others' are those with that parameter held there.
         loglik: the log-likelihood at the maximum.
         status: "converged", or "boundary" if a parameter is at the edge of its range.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> shape = fit.params["shape"]
     """
 
     inference = "maximum likelihood"

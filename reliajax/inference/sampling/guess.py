@@ -38,6 +38,14 @@ class Guess(dist.Distribution):
     With chance `trust` the guess is right, and the truth is then within that range 19 times in 20.
     Otherwise the truth may be far off. Given to a fraction such as p, the factor applies to its odds.
     Use `margin` for a parameter that may be negative, such as mu or a regression coefficient.
+
+    Args:
+        value: the likeliest value.
+        factor, margin: how far from it the truth may be. Give one.
+        trust: the chance that the guess is right.
+
+    Example:
+        >>> priors = {"shape": rj.Guess(2, factor=1.5)}
     """
 
     arg_constraints = {"value": constraints.real, "width": constraints.positive, "trust": constraints.unit_interval}

@@ -27,6 +27,10 @@ class Design:
         end: the age at which watching ended or would have: one age, or one for each row of the
             data. Infinity means that every unit was run to failure.
         inspections: the ages at which all units were checked, if failures were found only then.
+
+    Example:
+        >>> data = rj.LifeData([310, 470, 500], [1, 1, 0], count=[1, 1, 18])
+        >>> fit = rj.fit(rj.Weibull, data, design=rj.Design(end=500))
     """
 
     failures: int | None = None

@@ -28,6 +28,9 @@ class LifeData(Rows):
         limit: the age by which a unit had to fail to be recorded at all (right truncation).
 
     Each is an array, a list or a Series. With 2-D arrays each row is one data set, for `fit_many`.
+
+    Example:
+        >>> data = rj.LifeData([310, 470, 500], [1, 1, 0], count=[1, 1, 18])
     """
 
     kind, usual_model = "life data", "Life"

@@ -174,6 +174,9 @@ def rank_regression(family: Any, data: Any, *, on: str = "x", ranks: str = "exac
         data: exact failure times and survivors' ages: life data, a frame or a path.
         on: "x" makes the errors in age least, and "y" those in the share failed.
         ranks: "exact" median ranks, as in Weibull++, or "benard" for (rank - 0.3) / (units + 0.4), as in Minitab.
+
+    Example:
+        >>> line = rj.rank_regression(rj.Weibull, rj.example("generator_fans"))
     """
     if not any(family is each for each in _FAMILIES):
         names = ", ".join(each.__name__ for each in _FAMILIES)

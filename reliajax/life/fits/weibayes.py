@@ -151,5 +151,13 @@ def weibayes(data: Any, *, shape: float, level: float = 0.95) -> Weibayes:
     """Lower bounds on life for a known Weibull shape. They need no failures.
 
     The result has `.scale`, `.b_life(percent)`, `.reliability(time)` and `.mean_life()`.
+
+    Args:
+        data: life data, a frame or a path.
+        shape: the Weibull shape that is taken as known.
+        level: the confidence of the bounds.
+
+    Example:
+        >>> b10 = rj.weibayes(rj.LifeData([500], [0], count=[20]), shape=2).b_life(10)
     """
     return Weibayes(read_life(data, reader="Weibull"), shape, level)

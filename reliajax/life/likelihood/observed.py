@@ -115,6 +115,18 @@ def observe(name: str, lifetime: Lifetime, data: LifeData | None) -> None:
 
     This is `numpyro.sample(name, lifetime, obs=...)` for censored, truncated and counted rows. Under
     `numpyro.infer.Predictive` the site draws a whole life for each row, or one life if `data` is None.
+
+    Args:
+        name: of the site.
+        lifetime: a distribution, with one value of each parameter or one for each row.
+        data: the life data that the model was given.
+
+    Example:
+        >>> import numpyro, numpyro.distributions as dist
+        >>> def model(data):
+        ...     scale = numpyro.sample("scale", dist.LogNormal(9, 3))
+        ...     rj.observe("life", rj.Weibull(scale, 1.5), data)
+        >>> fit = rj.fit(model, rj.example("generator_fans"))
     """
     if not isinstance(lifetime, Lifetime):
         raise TypeError(

@@ -23,10 +23,17 @@ class CumulativeExposure(Life):
     The parameters are those at a constant stress, and so are the questions, which take it as `at=`.
 
     Args:
+        family: of the lives, such as `rj.Weibull`.
+        formula: the stresses that act on the log of the scale, such as "log(volts)".
+        shape_formula: the covariates of the log of the shape, or of sigma.
         profile: a frame, a dict of columns or a path, with a row for each step: its `start`, `end` or `duration`,
             and each stress that changes. A ramp has the stress's last value too, in a column such as `volts_end`.
             The formula's other columns are read from the data.
         by: the column of both the profile and the data that says which units had which steps.
+
+    Example:
+        >>> steps = {"start": [0, 100], "end": [100, 200], "volts": [5, 8]}
+        >>> model = rj.CumulativeExposure(rj.Weibull, formula="log(volts)", profile=steps)
     """
 
     formula: str = field()

@@ -56,6 +56,15 @@ class Life(OneFamily):
 
     A `formula` such as "arrhenius(celsius) + log(volts)" makes the log of its scale linear in covariates, and
     a `shape_formula` that of its shape or sigma. In either, "(1 | lot)" adds a normal effect for each lot.
+
+    Args:
+        family: of the lives, such as `rj.Weibull`.
+        formula: the covariates and effects of the log of the scale.
+        shape_formula: the covariates of the log of the shape, or of sigma.
+
+    Example:
+        >>> model = rj.Life(rj.Weibull, formula="arrhenius(celsius)")
+        >>> fit = rj.fit(model, rj.example("motor_insulation"))
     """
 
     results = LifeFit, LifeQuestions

@@ -60,6 +60,12 @@ class Mixture(Model):
 
     The parameters are the first family's with the suffix _1, the second's with _2, and `weight`. Of
     two like components, the first has the shorter median life.
+
+    Args:
+        first, second: the families of the two populations.
+
+    Example:
+        >>> fit = rj.fit(rj.Mixture(rj.Exponential), rj.LifeData([1, 2, 3, 4, 300, 500, 900]))
     """
 
     first: type[Family]

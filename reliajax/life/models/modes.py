@@ -106,6 +106,10 @@ class FailureModes(Model):
     Args:
         family: one family for all the modes, or a dict of families by mode.
         column: the column that names each failure's mode. Units still running may leave it empty.
+
+    Example:
+        >>> data = {"hours": [3, 9, 12, 20, 5, 6, 8, 15], "mode": ["leak"] * 4 + ["wear"] * 4}
+        >>> fit = rj.fit(rj.FailureModes(rj.Weibull), data)
     """
 
     family: Any

@@ -67,6 +67,9 @@ class Spline(Model):
             failures. Before the first failure and after the last the curve is straight.
         formula: covariates with proportional hazards. A coefficient is the log of a hazard ratio, so unlike those of
             `rj.Life`, a positive one shortens the life.
+
+    Example:
+        >>> fit = rj.fit(rj.Spline(1), rj.example("generator_fans"))
     """
 
     knots: int = 2

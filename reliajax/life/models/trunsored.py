@@ -24,6 +24,15 @@ class Trunsored(Life):
     This is Hirose's (2000) trunsored model, also called the limited failure population or cure
     model. With `bounded=False`, p may pass 1, as the test of p = 1 needs. `formula` puts covariates
     on the log of the defectives' scale, and `p_formula` on the logit of p.
+
+    Args:
+        family: of the defective units' lives.
+        formula, p_formula: the covariates of their scale, and of their share.
+        shape_formula: the covariates of the log of the shape, or of sigma.
+        bounded: whether p is held to 1 or less.
+
+    Example:
+        >>> fit = rj.fit(rj.Trunsored(rj.Weibull), rj.example("integrated_circuits"))
     """
 
     _: KW_ONLY

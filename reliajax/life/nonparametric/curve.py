@@ -36,6 +36,9 @@ def kaplan_meier(data: Any, *, survived_to: float = 0.0) -> "Nonparametric":
         data: life data, a frame or a path.
         survived_to: describe only the units that get past this age. With late entry, that leaves out
             the early ages at which too few were watched.
+
+    Example:
+        >>> surviving = rj.kaplan_meier(rj.example("generator_fans")).reliability(5000)
     """
     data = _read(data)
     if not Spans.of(data).informative().are_timed:
@@ -47,7 +50,15 @@ def kaplan_meier(data: Any, *, survived_to: float = 0.0) -> "Nonparametric":
 
 
 def turnbull(data: Any, *, survived_to: float = 0.0) -> "Nonparametric":
-    """Turnbull's estimate, for any censoring and truncation. It takes the arguments of `kaplan_meier`."""
+    """Turnbull's estimate, for any censoring and truncation.
+
+    Args:
+        data: life data, a frame or a path.
+        survived_to: describe only the units that get past this age.
+
+    Example:
+        >>> curve = rj.turnbull(rj.example("turbine_wheels"))
+    """
     return Nonparametric("Turnbull", _read(data), survived_to)
 
 

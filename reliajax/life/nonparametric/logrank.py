@@ -109,6 +109,9 @@ def logrank_test(data: Any, *, by: Any = None) -> LogRank:
     Args:
         data: life data, a frame or a path; or a dict of `rj.LifeData`, one for each group.
         by: the column, or list of columns, that names each row's group.
+
+    Example:
+        >>> test = rj.logrank_test(rj.example("air_conditioners"), by="aircraft")
     """
     import pandas as pd
     from scipy.sparse.csgraph import connected_components

@@ -31,6 +31,9 @@ class RecurrentData(Histories):
         count: how many repairs were made at that age. On the end row of a system with no repairs,
             how many such systems there are.
         entry: the age at which watching began, as a value a row or a dict by system.
+
+    Example:
+        >>> data = rj.RecurrentData(["a", "a", "a", "b"], [120, 410, 500, 450], [1, 1, 0, 0])
     """
 
     counted = "repairs"

@@ -47,6 +47,13 @@ class ImperfectRepair(Model):
     After a gap x, a virtual age v becomes v + q·x with `kind=1`, where a repair undoes only the wear since the one
     before, and q·(v + x) with `kind=2`, where it undoes some of all the wear. So q = 0 is as good as new, and
     q = 1 as bad as old.
+
+    Args:
+        family: of a new system's time to failure.
+        kind: which of Kijima's two models, 1 or 2.
+
+    Example:
+        >>> fit = rj.fit(rj.ImperfectRepair(), rj.example("valve_seats"))
     """
 
     family: type[Family] = Weibull

@@ -24,6 +24,12 @@ class PowerLaw(Process):
 
     This is the Crow-AMSAA model. A shape below 1 is a system that improves, and above 1 one that wears out.
     A `formula` makes ln(scale) linear in covariates, and "(1 | system)" in it gives each system an effect.
+
+    Args:
+        formula: the covariates, and any effect.
+
+    Example:
+        >>> fit = rj.fit(rj.PowerLaw(), rj.example("valve_seats"))
     """
 
     equation = "M(t) = (t/scale)^shape repairs are expected by age t"

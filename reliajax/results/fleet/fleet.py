@@ -29,6 +29,10 @@ class Fleet(Result, is_kind=True):
 
     Attributes:
         table: a row for each group, with its estimates.
+
+    Example:
+        >>> fleet = rj.fit(rj.Weibull, rj.example("air_conditioners"), by="aircraft")
+        >>> one = fleet["seventh"]
     """
 
     # `problem` and `inputs` are those of one group, which stands for all. A subclass writes `own` and `of_own_data`,

@@ -169,9 +169,15 @@ def compare(
     A rank regression can join them. Fleets of the same groups can be compared with each other.
 
     Args:
+        results: those to compare, of the same data.
+        level: of the bounds.
         names: one for each result.
         b_life: percents failed, whose B-lives are compared too; with a formula, under the conditions `at`.
         method: the interval method of the fits.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> comparison = rj.compare(fit, rj.shrink(fit, {"shape": 1.5}), method="wald")
     """
     import pandas as pd
 

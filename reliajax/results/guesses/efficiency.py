@@ -165,10 +165,16 @@ def shrinkage_efficiency(
     """Simulate data like a fit's, and compare `rj.shrink` with maximum likelihood over a range of guesses.
 
     Args:
+        fit: from `rj.fit`.
+        trials, seed: how many data sets to simulate, and from which random numbers.
         guesses: a parameter's name, several names, or a dict of the values to try. Every combination is tried.
         truth: values to simulate from, in place of the fit's estimates.
         design: an `rj.Design`, in place of the fit's.
         alpha, nuisance: as for `rj.shrink`.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> study = rj.shrinkage_efficiency(fit, {"shape": [1, 2]}, trials=100)
     """
     import pandas as pd
 

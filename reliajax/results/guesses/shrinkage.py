@@ -211,10 +211,15 @@ def shrink(fit: Fit, guess: Mapping[str, Any], *, alpha: float = 0.05, nuisance:
     """Move the estimate towards a guess of some of the parameters, if the data accept that guess.
 
     Args:
+        fit: from `rj.fit`.
         guess: values by name, or by element such as "beta[1]".
         alpha: the level of the two-sided test of the guess.
         nuisance: "profile" refits the other parameters under the guess. "plug-in" holds them at their
             estimates, which rejects a right guess too often.
+
+    Example:
+        >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
+        >>> shrunk = rj.shrink(fit, {"shape": 1.5})
     """
     check_options(fit, alpha, nuisance)
     return Shrunk(fit, guess, alpha, nuisance)

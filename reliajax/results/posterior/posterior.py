@@ -131,6 +131,10 @@ class Posterior(Result, OfOneDataSet, Earlier, is_kind=True):
         params: the medians by name, with any fixed values.
         priors: each free parameter's prior, in words.
         trust: for each parameter whose prior is an `rj.Guess`, the chance now that the guess is right.
+
+    Example:
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"))
+        >>> b10 = post.b_life(10)
     """
 
     inference = "posterior"

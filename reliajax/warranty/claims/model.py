@@ -51,6 +51,7 @@ class Warranty(Model):
     Ages, lags and delays are in the chart's periods, and the life counts from the sale.
 
     Args:
+        family: of the lives, such as `rj.Weibull`.
         sales_lag: the chances that a unit is sold 0, 1, 2, … periods after its shipment, or a distribution of that
             time. By default it is estimated if the data have dates of sale, and is 0 if not.
         reporting_delay: the same, from a failure to its report.
@@ -61,6 +62,10 @@ class Warranty(Model):
         usage: the distribution of the usage in a period, such as miles a month; or a fit of `rj.FollowUp`.
         usage_limit: the usage at which the warranty ends, if that comes first.
         life_in: "time", or "usage" for a life in miles, which heavy users reach sooner.
+
+    Example:
+        >>> chart = {"Lot": ["2024-01", "2024-02"], "Shipped": [900, 800], "2024-01": [2, None], "2024-02": [7, 1]}
+        >>> fit = rj.fit(rj.Warranty(reporting_delay=[0.7, 0.3]), rj.read_nevada(chart))
     """
 
     family: type[Family] = Weibull

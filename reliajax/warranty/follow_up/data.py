@@ -24,6 +24,9 @@ class FollowUpData(Rows):
         count: how many units the row stands for.
 
     Each is an array, a list or a Series. With 2-D arrays each row is one data set, for `fit_many`.
+
+    Example:
+        >>> data = rj.FollowUpData([12_000, 31_000, float("nan")], [1, 0, 0], count=[1, 1, 40])
     """
 
     kind, usual_model = "follow-ups", "FollowUp"

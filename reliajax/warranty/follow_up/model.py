@@ -87,6 +87,14 @@ class FollowUp(Model):
 
     The parameters are each family's, as `life_scale` or `usage_mu`, and `response`. For Suzuki's scheme,
     in which a known share of the owners is followed up, fit with `fixed={"response": share}`.
+
+    Args:
+        life: the family of the mileage to failure.
+        usage: the family of the mileage at the end of the warranty.
+
+    Example:
+        >>> data = rj.FollowUpData([12, 34, 51, 90, 125, float("nan")], [1, 1, 1, 0, 0, 0])
+        >>> fit = rj.fit(rj.FollowUp(rj.Exponential, rj.Exponential), data)
     """
 
     life: type[Family] = Weibull

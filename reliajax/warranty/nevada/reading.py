@@ -82,6 +82,10 @@ def read_nevada(
 
     Raises:
         DataError: a cell is bad, or the table can be read in two ways. The message names the cell and the cure.
+
+    Example:
+        >>> chart = {"Lot": ["2024-01", "2024-02"], "Shipped": [900, 800], "2024-01": [2, None], "2024-02": [7, 1]}
+        >>> data = rj.read_nevada(chart, warranty=12)
     """
     options = _checked(Options(by, first_period, failures, np.inf if warranty is None else warranty, as_of, unit))
     if decimal not in (None, ".", ",") or dayfirst not in (None, True, False):
