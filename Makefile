@@ -6,7 +6,7 @@ COMPILED_TESTS := tests/inference/compiled/test_primitives.py tests/inference/te
 # The tests, the docs and the notebooks share what they compile.
 CACHE := RELIAJAX_CACHE_DIR=$(CURDIR)/.jax_cache RELIAJAX_CACHE_MB=2048 RELIAJAX_QUIET=1
 
-.PHONY: demo test test-slow test-contract test-compiled lint docs check-docs stubs notebooks wheel bench
+.PHONY: demo test test-slow test-contract test-compiled lint docs check-docs stubs notebooks site wheel bench
 
 .venv/.run: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -19,6 +19,10 @@ CACHE := RELIAJAX_CACHE_DIR=$(CURDIR)/.jax_cache RELIAJAX_CACHE_MB=2048 RELIAJAX
 
 .venv/.notebooks: .venv/.run
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[notebooks]"
+	touch $@
+
+.venv/.site: .venv/.run
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[site]"
 	touch $@
 
 demo: .venv/.run
@@ -66,6 +70,10 @@ stubs: .venv/.develop
 
 notebooks: .venv/.notebooks
 	$(CACHE) $(BIN)/python scripts/run_notebooks.py
+
+# Build the manual into site/.
+site: .venv/.site
+	$(CACHE) $(BIN)/python scripts/build_site.py
 
 # Build a wheel and run it away from the checkout.
 wheel: .venv/.run

@@ -2,7 +2,7 @@
 
 python scripts/run_docs.py [--check] [PAGE ...]
 
-It checks the links and the reference too. docs/writing.md says how to add an example.
+It checks the links and the reference too. CONTRIBUTING.md says how to add an example.
 """
 
 import argparse

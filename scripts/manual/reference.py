@@ -12,7 +12,7 @@ from .specimens import Specimen, specimens
 REFERENCE = ROOT / "docs" / "reference.md"
 
 
-def _arguments(function: Any) -> str:
+def arguments_text(function: Any) -> str:
     """A signature as the reference writes it: no annotations, and the usual options of bounds as one mark."""
     parameters = inspect.signature(function).parameters.values()
     text = str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters]))
@@ -31,7 +31,7 @@ def _stale_names(text: str) -> Iterator[str]:
             continue
         found = pkgutil.resolve_name(f"reliajax:{name}")
         is_family = hasattr(found, "parameters")
-        actual = f"({', '.join(found.parameters)})" if is_family else _arguments(found)
+        actual = f"({', '.join(found.parameters)})" if is_family else arguments_text(found)
         if given != actual:
             yield f"rj.{name} takes {actual}."
 
@@ -54,7 +54,7 @@ def _stale_members(specimen: Specimen, sections: dict[str, str]) -> Iterator[str
     for name, given in listed.items():
         if name not in dir(value):
             yield f"{kind}.{name} does not exist."
-        elif given and given != (actual := _arguments(getattr(value, name))):
+        elif given and given != (actual := arguments_text(getattr(value, name))):
             yield f"{kind}.{name} takes {actual}."
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 import reliajax as rj
 from benchmarks.warranty import DELAY, EFFECTS, LAG, chart, units
 from reliajax.cli import main
+from reliajax.warranty.claims.scatter import Scatter, with_lot_effects
 
 pytestmark = pytest.mark.filterwarnings("ignore::reliajax.ReliabilityWarning")
 
@@ -137,6 +138,14 @@ def test_a_bad_lot_is_named_and_widens_the_bounds(fit):
     assert alarms["ratio"].iloc[0] == pytest.approx(3, rel=0.25) and alarms.plot().has_data()
     wide, usual = (np.ptp(each.forecast(12, future=2000).total) for each in (worse, fit))
     assert wide > 1.1 * usual and "bounds are widened" in " ".join(worse.forecast(12).notes)
+
+
+def test_lot_effects_move_a_common_rate_as_the_negative_binomial_does():
+    exposure, seen = np.array([40.0, 60, 100, 200, 600]), np.array([52.0, 66, 109, 190, 583])
+    stretch, shift = with_lot_effects(Scatter(0.1, 0, 1), seen[:, None], exposure[:, None], exposure[None, :, None])
+    best = optimize.minimize_scalar(lambda at: -stats.nbinom.logpmf(seen, 10, 10 / (10 + exposure * np.exp(at))).sum())
+    assert shift[0] == pytest.approx(best.x, rel=0.05)
+    assert stretch[0, 0] ** 2 == pytest.approx(1000 / (exposure / (1 + 0.1 * exposure)).sum())
 
 
 def test_it_saves_and_runs_as_a_fleet(fit, tmp_path):

@@ -14,9 +14,10 @@ from reliajax.results.draws import Plausible
 from reliajax.results.prediction import Futures
 from .chart import LOT_START, Lots, in_whole_periods
 from .expected import chances_of_lots, coming
-from .scatter import Scatter, scatter_of
+from .scatter import Scatter, scatter_of, with_lot_effects
 
 _FUTURES, _FEWEST, _MOST_CELLS = 4096, 256, 4_000_000
+_STEP = 1e-6
 
 
 def size_of(periods: int) -> int:
@@ -85,6 +86,21 @@ def _effects(
     return np.tile(factor, 2)
 
 
+def _given_scatter(of: Plausible, z: Array, scatter: Scatter, lots: Lots) -> Array:
+    """Counts that scatter more tell less of the parameters; and where lots differ, their totals tell least."""
+    centre, box = of.typical, of.problem.box
+    moves = np.sqrt(scatter.dispersion) * (z - centre)
+    own = [at for at, label in enumerate(of.problem.labels) if "_hazard" not in label]
+    if scatter.of_lots and own and len(z) > 1:
+        usual, *others = (
+            lots.size[:, None] * chances_of_lots(of, each, lots)
+            for each in (centre, *(centre + _STEP * np.eye(len(centre))[own]))
+        )
+        stretch, shift = with_lot_effects(scatter, lots.claims, usual, (np.array(others) - usual) / _STEP)
+        moves[:, own] = shift + moves[:, own] @ stretch.T
+    return np.clip(centre + moves, box.lower, box.upper)
+
+
 def futures_of(ahead: Ahead, request: Request, is_quick: bool, of: Plausible) -> Futures:
     rows, (z, best, *_), periods = _unclaimed(of, ahead), of.draws, len(ahead.shipments)
     if not len(rows):
@@ -107,9 +123,7 @@ def futures_of(ahead: Ahead, request: Request, is_quick: bool, of: Plausible) ->
     scatter, lots = scatter_in(of, of.typical)
     if not scatter:
         return plain
-    # Counts that scatter more tell that much less of the parameters.
-    box = of.problem.box
-    wider, claimed = chances(np.clip(of.typical + np.sqrt(scatter.dispersion) * (z - of.typical), box.lower, box.upper))
+    wider, claimed = chances(_given_scatter(of, z, scatter, lots))
     wider = wider * _effects(scatter, lots, rows, np.broadcast_to(claimed, (total, len(rows))), periods, rng)
     wide = Futures.of(estimate, _drawn(rows.count, wider, rng), expected(wider), request)
     ends = np.minimum(plain.figures[1], wide.figures[1]), np.maximum(plain.figures[2], wide.figures[2])

@@ -51,3 +51,19 @@ def scatter_of(seen: Array, expected: Array) -> Scatter:
         expected = expected * ((1 + of_lots * totals[0]) / (1 + of_lots * totals[1]))[:, None]
     of_cells = _variance(seen.ravel(), expected.ravel())
     return Scatter(of_lots, of_cells, 1 + of_cells * float((expected**2).sum() / max(expected.sum(), 1e-300)))
+
+
+def with_lot_effects(scatter: Scatter, seen: Array, expected: Array, slopes: Array) -> tuple[Array, Array]:
+    """How draws of the parameters stretch, and how their centre shifts, once each lot has an effect.
+
+    It is one step of Fisher's scoring. `slopes` are those of `expected`, by parameter, lot and period.
+    """
+    information = np.einsum("alp,blp->ab", slopes / np.maximum(expected, 1e-300), slopes)
+    values, vectors = np.linalg.eigh(information)
+    root = vectors * np.sqrt(np.maximum(values, 1e-12 * values.max()))
+    whiten, totals = np.linalg.inv(root), expected.sum(axis=1)
+    of_totals, weight = whiten @ slopes.sum(axis=2), 1 / (scatter.dispersion / scatter.of_lots + totals)
+    lost, directions = np.linalg.eigh((of_totals * weight) @ of_totals.T)
+    back, kept = whiten.T @ directions, np.maximum(1 - lost, 1e-6)
+    score = directions.T @ of_totals @ (weight * (totals - seen.sum(axis=1)))
+    return (back / np.sqrt(kept)) @ directions.T @ root.T, back @ (score / kept)
