@@ -199,7 +199,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -234,7 +270,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -269,7 +341,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -304,7 +412,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -339,7 +483,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -374,7 +554,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -409,7 +625,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -444,7 +696,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -479,7 +767,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -514,7 +838,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -549,7 +909,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -584,7 +980,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -619,7 +1051,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -654,7 +1122,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -689,7 +1193,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -724,7 +1264,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -759,7 +1335,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -794,7 +1406,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -829,7 +1477,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -864,7 +1548,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -899,7 +1619,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -934,7 +1690,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -969,7 +1761,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1004,7 +1832,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1039,7 +1903,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1074,7 +1974,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1109,7 +2045,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1144,7 +2116,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1179,7 +2187,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1214,7 +2258,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1249,7 +2329,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1284,7 +2400,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1319,7 +2471,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1354,7 +2542,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1389,7 +2613,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def fit(
@@ -1424,7 +2684,43 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)"""
+        >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again."""
 
 @overload
 def posterior(
@@ -1459,7 +2755,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1494,7 +2806,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1529,7 +2857,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1564,7 +2908,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1599,7 +2959,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1634,7 +3010,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1669,7 +3061,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1704,7 +3112,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1739,7 +3163,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1774,7 +3214,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1809,7 +3265,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1844,7 +3316,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1879,7 +3367,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1914,7 +3418,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1949,7 +3469,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -1984,7 +3520,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2019,7 +3571,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2054,7 +3622,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2089,7 +3673,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2124,7 +3724,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2159,7 +3775,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2194,7 +3826,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2229,7 +3877,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2264,7 +3928,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2299,7 +3979,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2334,7 +4030,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2369,7 +4081,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2404,7 +4132,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2439,7 +4183,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2474,7 +4234,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2509,7 +4285,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2544,7 +4336,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2579,7 +4387,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2614,7 +4438,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2649,7 +4489,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def posterior(
@@ -2684,7 +4540,23 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit."""
 
 @overload
 def prior(
@@ -3068,7 +4940,7 @@ class GammaProcess(_GammaProcess):
     'In a time t, the reading moves towards the threshold by an independent gamma step of shape `shape`·t.\n\nThe mean speed is shape / rate.\n\nArgs:\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life. "(1 | unit)" makes the rate gamma between units.\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    initial: what a new unit reads, if none was read at time 0 and it is not 0.\n\nExample:\n    >>> fit = rj.fit(rj.GammaProcess(threshold=1.6), rj.example("alloy_cracks"))'
 
 class Degradation(_Degradation):
-    'A reading is the unit\'s path plus normal noise. The path\'s coefficients are jointly normal between units.\n\nWith one reading a unit, as in a destructive test, nothing varies but the level, and its scatter is real.\n\nArgs:\n    path: "linear", "power", "exponential", or your own function of the time and each coefficient, written with\n        `jax.numpy`. Defaults of its coefficients are taken as starts.\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life, such as "arrhenius(celsius)".\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    varying: the coefficients that differ between units, up to three. By default all, except that a power\n        path\'s intercept does only if the readings at time 0 do.\n    log: whether the path and the noise are those of the log of the reading.\n    keep_start: whether to fit the readings at time 0 even if they are all the same, as by definition.\n\nExample:\n    >>> fit = rj.fit(rj.Degradation("exponential", threshold=1.6), rj.example("alloy_cracks"))'
+    'A reading is the unit\'s path plus normal noise. The path\'s coefficients are jointly normal between units.\n\nWith one reading a unit, as in a destructive test, nothing varies but the level, and its scatter is real.\n\nArgs:\n    path: "linear", "power", "exponential", or your own function of the time and each coefficient, written with\n        `jax.numpy`. Defaults of its coefficients are taken as starts.\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life, such as "arrhenius(celsius)".\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    varying: the coefficients that differ between units, up to three. By default all, except that a power\n        path\'s intercept does only if the readings at time 0 do.\n    log: whether the path and the noise are those of the log of the reading.\n    keep_start: whether to fit the readings at time 0 even if they are all the same, as by definition.\n\nExample:\n    >>> fit = rj.fit(rj.Degradation("exponential", threshold=1.6), rj.example("alloy_cracks"))\n\nNotes:\n    - Readings at time 0 that are all the same are so by definition. They carry no noise and would shrink `sigma`,\n      so a path leaves them out and says so. `keep_start=True` keeps them.\n    - Times far from 0, such as dates, would lose digits on the way back to an intercept. Where that changes no\n      model, a linear or exponential path counts from the first reading, and has `level_at_45000`, say, in place of\n      `intercept`.\n    - A process starts at the readings at time 0, or else at `initial=`, which is 0 by default.'
 
 class Wiener(_Wiener):
     'In a time t, the reading changes by an independent N(drift·t, sigma²·t). It fails at its first passage.\n\nArgs:\n    threshold: the reading at which a unit fails.\n    formula: the covariates that act on the log of the life. "(1 | unit)" makes the drift normal between units.\n    rises: whether a unit fails by rising to the threshold. By default, if it starts below.\n    initial: what a new unit reads, if none was read at time 0 and it is not 0.\n\nExample:\n    >>> fit = rj.fit(rj.Wiener(threshold=1.6), rj.example("alloy_cracks"))'
@@ -3077,7 +4949,7 @@ class CumulativeExposure(_CumulativeExposure):
     '`rj.Life` with a `formula` whose stresses change with age. A unit keeps the exposure that it has had so far.\n\nThe parameters are those at a constant stress, and so are the questions, which take it as `at=`.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    formula: the stresses that act on the log of the scale, such as "log(volts)".\n    shape_formula: the covariates of the log of the shape, or of sigma.\n    profile: a frame, a dict of columns or a path, with a row for each step: its `start`, `end` or `duration`,\n        and each stress that changes. A ramp has the stress\'s last value too, in a column such as `volts_end`.\n        The formula\'s other columns are read from the data.\n    by: the column of both the profile and the data that says which units had which steps.\n\nExample:\n    >>> steps = {"start": [0, 100], "end": [100, 200], "volts": [5, 8]}\n    >>> model = rj.CumulativeExposure(rj.Weibull, formula="log(volts)", profile=steps)'
 
 class Life(_Life):
-    'Every unit\'s life follows a distribution of `family`.\n\nA `formula` such as "arrhenius(celsius) + log(volts)" makes the log of its scale linear in covariates, and\na `shape_formula` that of its shape or sigma. In either, "(1 | lot)" adds a normal effect for each lot.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    formula: the covariates and effects of the log of the scale.\n    shape_formula: the covariates of the log of the shape, or of sigma.\n\nExample:\n    >>> model = rj.Life(rj.Weibull, formula="arrhenius(celsius)")\n    >>> fit = rj.fit(model, rj.example("motor_insulation"))'
+    "Every unit's life follows a distribution of `family`.\n\nA `formula` such as \"arrhenius(celsius) + log(volts)\" makes the log of its scale linear in covariates, and\na `shape_formula` that of its shape or sigma. In either, \"(1 | lot)\" adds a normal effect for each lot.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    formula: the covariates and effects of the log of the scale.\n    shape_formula: the covariates of the log of the shape, or of sigma.\n\nExample:\n    >>> model = rj.Life(rj.Weibull, formula=\"arrhenius(celsius)\")\n    >>> fit = rj.fit(model, rj.example(\"motor_insulation\"))\n\nNotes:\n    Random effects are integrated out as follows.\n\n    Each group's integral is by Gauss-Hermite quadrature, with the nodes moved to its peak and scaled to its width.\n    One effect starts with 25 nodes, or with 9 from 20,000 rows on. At the estimate the next finer rule is tried,\n    and the fit goes on with it if it moves the log-likelihood by more than 0.0002 (or 0.00001 a group), an\n    estimate by 2% of its standard error, or the information by 2%. Past 10,000 groups that share of a standard\n    error grows, up to 10%, so that the cost stays in proportion. If even the finest has not settled, a warning\n    says so. `rj.mle` and `rj.fit_many` keep to the first rule, and make no such check.\n\n    With several levels, the one with the most groups gets such a quadrature, given the effects of the others.\n    Those get nodes too if they are nested, and fixed draws if they are crossed. All are placed by the normal law\n    that fits at the joint peak, so uncensored lognormal lives are integrated exactly, as `lmer(REML=FALSE)` does.\n    A finer rule is tried here too, and may move the log-likelihood by 0.01 (or 0.0001 a group) and an estimate by\n    5% of its standard error. If it is needed and would cost too much, a warning gives the error. Crossed levels\n    may have 1,500 effects besides those of the largest.\n\n    Laplace's approximation is the rule with one node. On sparse counts it can overstate a spread tenfold, so only\n    a large fit of several levels starts with it, and keeps it only if it passes that check.\n\n    With random shapes the mean life is strictly infinite, through groups that nobody will meet. So the mean, the\n    life left and the cost of running to failure take any unit that outlasts 20 median lives, and nearly all of a\n    usual group, to fail then. The answer's note says so, and a warning comes if a cut ten times later would add a\n    tenth to the mean.\n\n    `fit.posterior()` samples the same marginal likelihood, and has `groups` too. A spread's default prior is\n    half-normal, of width 1 for a scale, 0.5 for a shape and 2 for p. `goodness_of_fit` and `test_common_shape`\n    refuse a pooled fit.\n\n    A family with no scale, such as Chen or one of your own, has its time stretched by the exponential of the\n    terms. There is then no `Intercept`: the family's parameters describe a unit at the mean of each term.\n\n    In `rj.fit_many` that mean and the `poly` basis are those of the whole table, so that groups can be compared.\n    So are the levels, unless a group lacks one.\n\n    Default priors depend on neither the unit of time nor the unit or origin of a covariate. The effect of one\n    standard deviation of a term, or of a level, is Normal(0, 4) on the log scale and Normal(0, 2.5) on the logit\n    of p. At the mean of the terms, the log scale is Normal(log of the typical age, 4), and p is uniform.\n\n    A known group's answer is the median and the quantiles of draws: of the shared parameters from their\n    likelihood, and then of the group's effects given its data. A draw near an edge that the data rule out, such as\n    a correlation of 1, is drawn again. `seed` changes the draws.\n\n    The groups of `test_common_shape` are the distinct conditions, or the levels of the column `by`. One with too\n    few failures is left out and named. With a handful of failures a group use `bartlett=True`, which corrects the\n    statistic by simulation. To test the relation itself, fit `C(celsius)` and pass the Arrhenius fit to its\n    `lr_test`."
 
 class Mixture(_Mixture):
     "A share `weight` of the units follows the family `first`, and the rest `second` (by default the same).\n\nThe parameters are the first family's with the suffix _1, the second's with _2, and `weight`. Of\ntwo like components, the first has the shorter median life.\n\nArgs:\n    first, second: the families of the two populations.\n\nExample:\n    >>> fit = rj.fit(rj.Mixture(rj.Exponential), rj.LifeData([1, 2, 3, 4, 300, 500, 900]))"
@@ -3086,10 +4958,10 @@ class FailureModes(_FailureModes):
     'Competing risks: every mode has its own life distribution, and a unit fails by the first.\n\nThe parameters are named like `wear.shape`. The fit\'s reliability, B-life and mean life are the\nwhole unit\'s, and `fit.modes` has a fit for each mode alone.\n\nArgs:\n    family: one family for all the modes, or a dict of families by mode.\n    column: the column that names each failure\'s mode. Units still running may leave it empty.\n\nExample:\n    >>> data = {"hours": [3, 9, 12, 20, 5, 6, 8, 15], "mode": ["leak"] * 4 + ["wear"] * 4}\n    >>> fit = rj.fit(rj.FailureModes(rj.Weibull), data)'
 
 class Spline(_Spline):
-    'Royston and Parmar\'s flexible life: on Weibull paper, a smooth curve in place of a straight line.\n\nArgs:\n    knots: how many times it may bend, from 0, which is the Weibull, to 10. They lie at even quantiles of the\n        failures. Before the first failure and after the last the curve is straight.\n    formula: covariates with proportional hazards. A coefficient is the log of a hazard ratio, so unlike those of\n        `rj.Life`, a positive one shortens the life.\n\nExample:\n    >>> fit = rj.fit(rj.Spline(1), rj.example("generator_fans"))'
+    'Royston and Parmar\'s flexible life: on Weibull paper, a smooth curve in place of a straight line.\n\nArgs:\n    knots: how many times it may bend, from 0, which is the Weibull, to 10. They lie at even quantiles of the\n        failures. Before the first failure and after the last the curve is straight.\n    formula: covariates with proportional hazards. A coefficient is the log of a hazard ratio, so unlike those of\n        `rj.Life`, a positive one shortens the life.\n\nExample:\n    >>> fit = rj.fit(rj.Spline(1), rj.example("generator_fans"))\n\nNotes:\n    The log of the cumulative hazard is a natural cubic spline in log age, with `knots` at even quantiles of the\n    failures. It is straight before the first failure and after the last, so it knows no more of those ages than a\n    Weibull does. Where such a spline would fall between two failures, it is kept all but level. With `formula=`,\n    the hazards are proportional: a coefficient is the log of a hazard ratio, and a positive one shortens life. A\n    fleet fits its groups one at a time.'
 
 class Trunsored(_Trunsored):
-    "Only a fraction p of the units is defective and can fail; their lives follow `family`.\n\nThis is Hirose's (2000) trunsored model, also called the limited failure population or cure\nmodel. With `bounded=False`, p may pass 1, as the test of p = 1 needs. `formula` puts covariates\non the log of the defectives' scale, and `p_formula` on the logit of p.\n\nArgs:\n    family: of the defective units' lives.\n    formula, p_formula: the covariates of their scale, and of their share.\n    shape_formula: the covariates of the log of the shape, or of sigma.\n    bounded: whether p is held to 1 or less.\n\nExample:\n    >>> fit = rj.fit(rj.Trunsored(rj.Weibull), rj.example(\"integrated_circuits\"))"
+    'Only a fraction p of the units is defective and can fail; their lives follow `family`.\n\nThis is Hirose\'s (2000) trunsored model, also called the limited failure population or cure\nmodel. With `bounded=False`, p may pass 1, as the test of p = 1 needs. `formula` puts covariates\non the log of the defectives\' scale, and `p_formula` on the logit of p.\n\nArgs:\n    family: of the defective units\' lives.\n    formula, p_formula: the covariates of their scale, and of their share.\n    shape_formula: the covariates of the log of the shape, or of sigma.\n    bounded: whether p is held to 1 or less.\n\nExample:\n    >>> fit = rj.fit(rj.Trunsored(rj.Weibull), rj.example("integrated_circuits"))\n\nNotes:\n    - `fit.defectives()`: p times the number of units, with bounds, never fewer than have failed. Units that\n      entered late have passed a screen, so each counts by its chance of being defective at entry. A model in which\n      all units can fail refuses it.\n    - `fit.reliability`, `b_life`, `mean_life`: About all the units, so a B-life beyond p and the mean are\n      infinite. `defective_only=True` asks about the defective ones.\n    - `fit.test_defective()`: The test of p = 1 against p < 1.\n    - `fit.pattern`: `"A"`, `"B"` or `"C"`, as below.\n    - `fit.truncated(limit=None)`: The conditional fit to the failures alone. With one common age it equals the\n      trunsored fit when p < 1. Lots of different ages need `limit`, the age that each row\'s lot has reached.\n    - `rj.Trunsored(family, bounded=False)`: The model in which p may pass 1.\n    - `rj.Trunsored(family, p_formula="(1 | lot)")`: A share for each lot, pooled, which finds the bad lots.\n\n    In `test_defective`, `bartlett=True` divides the statistic by its mean in 8,192 data sets simulated with p = 1.\n    That mean is taken from the side p < 1 alone, doubled. Under heavy censoring the other side stays near 0, and\n    including it would make the test reject too often.'
 
 class ConstantRate(_ConstantRate):
     'Failures come at a rate that is the same at every age, so their count is Poisson\'s.\n\nIt takes failures and exposures, lives or repairs. A `formula` makes ln(rate) linear in covariates, and\n"(1 | site)" in it gives each site an effect.\n\nArgs:\n    formula: the covariates, such as "vendor + load".\n\nExample:\n    >>> fit = rj.fit(rj.ConstantRate(), rj.ExposureData([3, 5], [41_000, 62_000]))\n    >>> yearly = fit.rate(per=8760)'
@@ -3098,10 +4970,10 @@ class ImperfectRepair(_ImperfectRepair):
     "A system fails as a unit of `family` would at its virtual age, which each repair sets back.\n\nAfter a gap x, a virtual age v becomes v + q·x with `kind=1`, where a repair undoes only the wear since the one\nbefore, and q·(v + x) with `kind=2`, where it undoes some of all the wear. So q = 0 is as good as new, and\nq = 1 as bad as old.\n\nArgs:\n    family: of a new system's time to failure.\n    kind: which of Kijima's two models, 1 or 2.\n\nExample:\n    >>> fit = rj.fit(rj.ImperfectRepair(), rj.example(\"valve_seats\"))"
 
 class LogLinear(_LogLinear):
-    'Repairs come as a Poisson process at the rate exp(g0 + g1·t), which is finite and positive when new.\n\nA negative g1 is a system that improves, and a positive one a system that wears out.\n\nArgs:\n    formula: the covariates of the log of the rate, and any effect, such as "(1 | system)".\n\nExample:\n    >>> fit = rj.fit(rj.LogLinear(), rj.example("valve_seats"))'
+    'Repairs come as a Poisson process at the rate exp(g0 + g1·t), which is finite and positive when new.\n\nA negative g1 is a system that improves, and a positive one a system that wears out.\n\nArgs:\n    formula: the covariates of the log of the rate, and any effect, such as "(1 | system)".\n\nExample:\n    >>> fit = rj.fit(rj.LogLinear(), rj.example("valve_seats"))\n\nNotes:\n    It has every question, `trend`, `test_trend`, `test_common_scale`, `plot`, posteriors, `fit_many` and saving,\n    and on the command line it is `--model loglinear`. Exact bounds, `crow_amsaa`, `unbiased_shape`,\n    `goodness_of_fit`, `test_common_shape`, `projection` and `plot_duane` are the power law\'s alone.'
 
 class PowerLaw(_PowerLaw):
-    'Repairs come as a Poisson process, with M(t) = (t / scale)^shape expected by age t.\n\nThis is the Crow-AMSAA model. A shape below 1 is a system that improves, and above 1 one that wears out.\nA `formula` makes ln(scale) linear in covariates, and "(1 | system)" in it gives each system an effect.\n\nArgs:\n    formula: the covariates, and any effect.\n\nExample:\n    >>> fit = rj.fit(rj.PowerLaw(), rj.example("valve_seats"))'
+    'Repairs come as a Poisson process, with M(t) = (t / scale)^shape expected by age t.\n\nThis is the Crow-AMSAA model. A shape below 1 is a system that improves, and above 1 one that wears out.\nA `formula` makes ln(scale) linear in covariates, and "(1 | system)" in it gives each system an effect.\n\nArgs:\n    formula: the covariates, and any effect.\n\nExample:\n    >>> fit = rj.fit(rj.PowerLaw(), rj.example("valve_seats"))\n\nNotes:\n    `method="exact"` gives Crow\'s bounds, for repairs at known ages on systems watched from new:\n\n    - On the shape it is a chi-square interval. `"auto"` uses it for one system, or for several watched to one set\n      age.\n    - On the intensity and the instantaneous MTBF it needs such a test, and holds at its end only. `"auto"` uses it\n      there below 50 repairs. It is conservative if the test ended at a set age.\n\n    A forecast\'s `method` is `"bootstrap"`, `"wald"` or `"plug-in"`. `"auto"` is the power law\'s exact mixture, or\n    else draws from the likelihood. From a posterior the estimate is the median of the repairs expected, as a few\n    draws of a trend can carry their mean anywhere.\n\n    The log-likelihood of counts per interval includes the Poisson factorials. BIC takes the repairs as the sample\n    size.'
 
 def shrinkage_efficiency(
     fit: Fit,
@@ -3140,10 +5012,23 @@ def shrink(fit: Fit, guess: Mapping[str, Any], *, alpha: float = 0.05, nuisance:
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> shrunk = rj.shrink(fit, {"shape": 1.5})"""
+        >>> shrunk = rj.shrink(fit, {"shape": 1.5})
+
+    Notes:
+        It follows Hong, Zhao and Ma (2009), for any model and any of its parameters or elements (`"beta[1]"`). Let λ
+        be the likelihood-ratio statistic of the guess, and L and U the α/2 and 1 - α/2 quantiles of its chi-square
+        law. Between them, k = abs(λ - (L + U)/2) / ((U - L)/2) and the estimate is (1 - k)·guess + k·MLE. Outside them
+        it stays the MLE. The result has `params`, `statistic`, `k` and `accepted`.
+
+        - The rule pulls hardest midway between L and U. So 1 - k is small for a guess that nearly equals the MLE, as
+          well as for one that is nearly rejected.
+        - `"profile"` refits the other parameters, under the guess for λ and at the shrunk values for `params`.
+          `"plug-in"` holds them at their estimates, as the paper's worked example does for a, though its method
+          refits.
+        - A shrunk estimate has no interval. Use the posterior for one."""
 
 class Warranty(_Warranty):
-    'Claims by lot and period, where units are sold late, claims are reported late, and some units have left.\n\nAges, lags and delays are in the chart\'s periods, and the life counts from the sale.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    sales_lag: the chances that a unit is sold 0, 1, 2, … periods after its shipment, or a distribution of that\n        time. By default it is estimated if the data have dates of sale, and is 0 if not.\n    reporting_delay: the same, from a failure to its report.\n    season: True, to estimate a yearly wave in the hazard; the number of periods in a cycle, to estimate that one;\n        or a factor for each period of the cycle, from January on.\n    retirement: the distribution of the age at which units leave service unseen, or the chance of each period.\n    warranty: its length from the sale. By default the chart\'s.\n    usage: the distribution of the usage in a period, such as miles a month; or a fit of `rj.FollowUp`.\n    usage_limit: the usage at which the warranty ends, if that comes first.\n    life_in: "time", or "usage" for a life in miles, which heavy users reach sooner.\n\nExample:\n    >>> chart = {"Lot": ["2024-01", "2024-02"], "Shipped": [900, 800], "2024-01": [2, None], "2024-02": [7, 1]}\n    >>> fit = rj.fit(rj.Warranty(reporting_delay=[0.7, 0.3]), rj.read_nevada(chart))'
+    'Claims by lot and period, where units are sold late, claims are reported late, and some units have left.\n\nAges, lags and delays are in the chart\'s periods, and the life counts from the sale.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    sales_lag: the chances that a unit is sold 0, 1, 2, … periods after its shipment, or a distribution of that\n        time. By default it is estimated if the data have dates of sale, and is 0 if not.\n    reporting_delay: the same, from a failure to its report.\n    season: True, to estimate a yearly wave in the hazard; the number of periods in a cycle, to estimate that one;\n        or a factor for each period of the cycle, from January on.\n    retirement: the distribution of the age at which units leave service unseen, or the chance of each period.\n    warranty: its length from the sale. By default the chart\'s.\n    usage: the distribution of the usage in a period, such as miles a month; or a fit of `rj.FollowUp`.\n    usage_limit: the usage at which the warranty ends, if that comes first.\n    life_in: "time", or "usage" for a life in miles, which heavy users reach sooner.\n\nExample:\n    >>> chart = {"Lot": ["2024-01", "2024-02"], "Shipped": [900, 800], "2024-01": [2, None], "2024-02": [7, 1]}\n    >>> fit = rj.fit(rj.Warranty(reporting_delay=[0.7, 0.3]), rj.read_nevada(chart))\n\nNotes:\n    A unit starts at the beginning of the period of its sale. In a chart with no dates, a season\'s factors count\n    from the first lot\'s period. Their logs are made to average 0.\n\n    `alarms` works as follows. After each period, a lot\'s claims are set against what the other lots predict, by a\n    likelihood ratio of rates from 1.25 to 10 times theirs. Ville\'s inequality bounds the chance that it ever gets\n    high enough, so you may look every month. `alarm_age` is the first period in which it did, by today\'s standard.\n    Flagged lots are left out of the standard, and a shortfall is no alarm. `.lots` has every lot, and `.plot()`\n    draws the claims by lot and age with the alarms marked.'
 
 class FollowUp(_FollowUp):
-    'The mileage to failure follows `life`, and the mileage at the end of the warranty follows `usage`.\n\nThe two are independent. Every failure within the warranty is claimed. Each other owner reports the\nfinal mileage with the chance `response`, which must not depend on that mileage.\n\nThe parameters are each family\'s, as `life_scale` or `usage_mu`, and `response`. For Suzuki\'s scheme,\nin which a known share of the owners is followed up, fit with `fixed={"response": share}`.\n\nArgs:\n    life: the family of the mileage to failure.\n    usage: the family of the mileage at the end of the warranty.\n\nExample:\n    >>> data = rj.FollowUpData([12, 34, 51, 90, 125, float("nan")], [1, 1, 1, 0, 0, 0])\n    >>> fit = rj.fit(rj.FollowUp(rj.Exponential, rj.Exponential), data)'
+    'The mileage to failure follows `life`, and the mileage at the end of the warranty follows `usage`.\n\nThe two are independent. Every failure within the warranty is claimed. Each other owner reports the\nfinal mileage with the chance `response`, which must not depend on that mileage.\n\nThe parameters are each family\'s, as `life_scale` or `usage_mu`, and `response`. For Suzuki\'s scheme,\nin which a known share of the owners is followed up, fit with `fixed={"response": share}`.\n\nArgs:\n    life: the family of the mileage to failure.\n    usage: the family of the mileage at the end of the warranty.\n\nExample:\n    >>> data = rj.FollowUpData([12, 34, 51, 90, 125, float("nan")], [1, 1, 1, 0, 0, 0])\n    >>> fit = rj.fit(rj.FollowUp(rj.Exponential, rj.Exponential), data)\n\nNotes:\n    `summary`, `interval`, `estimate`, `posterior` and `rj.fit_many` work as for any model. By default the bounds\n    on `response` are exact binomial ones. The others are calibrated by simulation if there are fewer than 50\n    claims and at most 800 known mileages, which compiles for longer than most models; `method="profile"` is\n    quicker. Both hold their level in simulation.'

@@ -98,6 +98,42 @@ def fit(
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
         >>> b10 = fit.b_life(10)
+
+    Notes:
+        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
+
+        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
+          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
+          is normal in them.
+        - If it cannot be, as with a random walk under counts, a `FitError` points to
+          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
+        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
+          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
+        - One that nothing observed depends on, as under `obs_mask=`, is left out.
+        - Any other number or vector is a parameter.
+
+        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
+        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
+        hides, they keep their prior, so that chains do not wander there.
+
+        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
+        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
+        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
+        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
+        warning. A mixture's bounds and draws keep to one order of its components.
+
+        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
+        intercept.
+
+        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
+        warns unless the end is a natural one: 0, or that of a chance or a correlation.
+
+        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
+        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
+        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
+
+        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
+        either keeps its own code or asks to be fitted again.
     """
     model = _stated(model, fixed, start).with_random(random)
     if by is not None:
@@ -134,6 +170,17 @@ def fit_many(
 
     Example:
         >>> table = rj.fit_many(rj.Weibull, rj.example("air_conditioners"), by="aircraft")
+
+    Notes:
+        For a model of your own, every array of a dict has an entry for each data set along its first axis. To share an
+        array `x` among the sets, give `np.broadcast_to(x, (sets, *x.shape))`. An array that the model could take
+        either way, such as six values beside six sets of six, is refused; `x[:, None]` says that it has an entry a
+        set.
+
+        Groups are sorted into widths of 16, 64, 256 and so on, and each width compiles once; a width with few groups
+        joins the next. Memory is bounded by working in chunks. A progress bar appears after two seconds;
+        `progress=False` hides it. Your own model is padded only if a trial shows that padding leaves its likelihood
+        alone, and otherwise compiles once for each group size.
     """
     from reliajax.results.fleet.making import Recipe, fit_table
 
@@ -207,6 +254,22 @@ def posterior(
 
     Example:
         >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
+
+    Notes:
+        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
+        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
+        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
+        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
+        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
+        they get plain NUTS from scattered starts.
+
+        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
+        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
+        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
+
+        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
+        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
+        on the unit.
     """
     model = _stated(model, fixed, priors.params if isinstance(priors, Posterior) else priors).with_random(random)
     options = Sampling(as_priors(priors), draws, chains, warmup, target_accept, seed)

@@ -37,6 +37,14 @@ def rank_models(data: Any, models: Any = None, *, criterion: str = "aicc") -> Ra
 
     Example:
         >>> best = rj.rank_models(rj.example("generator_fans"), [rj.Weibull, rj.LogNormal]).best
+
+    Notes:
+        - Sample size. AICc and BIC both count units, failed or not, as `fit.bic` does. Under heavy censoring AICc is
+          then close to AIC. Counting failures would choose the exponential for any three failures, however tightly
+          grouped.
+        - p estimated at 1. The fit is the plain family's, but p still counts as a parameter, so the plain family comes
+          first. Its status is `boundary`. To ask whether any units are durable, use `fit.test_defective()`.
+        - Chen has no scale, so its rank depends on the unit of time.
     """
     check_choice("criterion", criterion, tuple(CRITERIA))
     if models is None:

@@ -102,6 +102,43 @@ def read(
 
     Example:
         >>> data = rj.read({"hours": [310, 470, 500], "status": ["failed", "failed", "running"]})
+
+    Notes:
+        A Unit column that holds `h` or `days` gives the unit of the ages.
+
+        Beside two columns of ages, a row that needs only one may have it in either. An age may carry its own status:
+        `500+` or `>500` is still running, and `<500` had failed by then. `500*` is still running too, with a warning.
+        A second column may say which rows are left or interval censored, in words or as a flag under a header such as
+        Left censored.
+
+        A header may explain its own codes, as in `Status (0 = failed)`, `Failed (0 = yes)` or `Status (running?)`. If
+        you give only one of `failure_values` and `survivor_values`, all other values take the opposite meaning, except
+        an empty cell and the words left and interval. If it matches no row, that is an error, unless the rows plainly
+        have the opposite meaning.
+
+        Month names are English. Two-digit years run from 1969 to 2068. Dates with a time zone are compared in UTC.
+        Placeholders such as 9999-12-31 and 1900-01-01 are empty cells. Any other date before 1900 or after 2199 is an
+        error, and so is a month with no day.
+
+        Without its option, each of these is found:
+
+        - `sheet`: the only visible sheet with such a table. Give a name, or a number from 1.
+        - `header_row`: the row with known names, in the first 200. Count from 1; 0 means no header. Two columns of
+          ages and statuses need none, unless a comma parts them.
+        - `encoding`: the byte-order mark, UTF-8, or a detected code page. A few accents are taken as cp1252.
+        - `separator`: a tab, semicolon, bar or comma, or any runs of spaces and tabs.
+        - `decimal`: settled by a value such as `12,5`. If all are like `1,234` or `1.234`, you are asked, except for
+          `1.234` in a comma-separated file.
+        - `dayfirst`: settled by a date such as `31/01/2024`; otherwise you are asked. `24/01/15` may begin with the
+          year, so you are asked too, unless the column's first numbers span at least 12 more than its last.
+
+        Blank lines are skipped. Rows of empty cells, titles, a row of units, footnotes, and labelled totals and
+        statistics (Average, SD, MTTF) are left out, and the output says so. A row that may be a summary or a unit is
+        an error.
+
+        Hidden and filtered rows of a sheet are read, and a merged cell gives its value to each of its rows. A formula
+        gives the value last saved, and is an error if there is none. `*`, `-`, `NA` and `n/a` are empty cells; a
+        spreadsheet error such as `#N/A` is a bad cell.
     """
     options = dict(locals())
     return read_data(options.pop("source"), ReadOptions(**options))

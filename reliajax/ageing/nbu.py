@@ -46,6 +46,22 @@ def more_nbu_test(
 
     Example:
         >>> test = rj.more_nbu_test([8, 9, 10, 11, 13], [1, 3, 9, 20, 44])
+
+    Notes:
+        The measures' intervals are bootstrap-t or Wald. Neither can allow for lives longer than any that was seen, on
+        which U depends. So up to 1,000 units, U's interval is widened to hold its posterior interval in the
+        generalised gamma family, which includes the Weibull, gamma and lognormal.
+
+        The permutations split a pool in which each sample is divided by its own scale. That scale is a power mean,
+        whose power suits the tail that the samples share. At an age, each part of a split is measured at its own
+        sample's age in those units, and the difference is centred on the pool's.
+
+        The Hollander-Proschan statistic takes no age, and its cost is quadratic in the units.
+
+        The two-sample tests are from Pandit and Gudaganavar (2009), *On Tests for Detecting More NBU-ness Property of
+        Life Distributions*. As printed, V divides by the sample variance, and both standard errors hold only for
+        exponential lives of mean 1. `method="published"` gives those tests, with σ where the rejection rule misprints
+        σ², and warns. The other methods use delta-method variances.
     """
     procedure = Procedure(True, age, statistic, method, alternative, resamples)
     check_level(level)

@@ -148,6 +148,14 @@ def series(*parts: Any, names: Sequence[Any] | None = None) -> System:
     Example:
         >>> line = rj.series(rj.Weibull(1000, 2), rj.Exponential(8000))
         >>> b10 = line.b_life(10)
+
+    Notes:
+        - Copies of one fit share the doubt about its parameters. Different fits are taken to come from different data.
+        - The bounds of fits are those of r* on their joint likelihood. With a posterior among the parts they are
+          quantiles of draws.
+        - Importance is Birnbaum's: what the system gains for each unit of the part's reliability.
+          `measure="criticality"` is the share of the system's chance of failure that a perfect part would take away.
+        - With a fleet among the parts, there is a system for each group, and they are answered one at a time.
     """
     return System(len(parts), parts, names)
 

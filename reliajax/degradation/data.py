@@ -39,6 +39,15 @@ class DegradationData(Rows):
 
     Example:
         >>> data = rj.DegradationData(["a", "a", "b", "b"], [0, 100, 0, 100], [1.0, 1.4, 1.1, 1.3])
+
+    Notes:
+        A status, `failed=`, may mark censored readings: the true value is above one that is "censored", as when a bond
+        outlasts its grip, and below one that is "left censored". `rj.Degradation` allows for both. A process refuses
+        them, as each step needs the level that it starts from. Simulated readings are never censored.
+
+        An empty cell of a wide table is a reading not made, and printing the data names such gaps. An empty reading in
+        a long table, a repeated one and a negative age are errors that name the row. Unasked, `rj.read` takes a table
+        as readings only if it can be nothing else, and warns if it might be.
     """
 
     kind, usual_model, counted, saved = "degradation readings", "Degradation", "readings", ("source", "labels")

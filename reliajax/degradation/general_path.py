@@ -43,6 +43,14 @@ class Degradation(Degrading):
 
     Example:
         >>> fit = rj.fit(rj.Degradation("exponential", threshold=1.6), rj.example("alloy_cracks"))
+
+    Notes:
+        - Readings at time 0 that are all the same are so by definition. They carry no noise and would shrink `sigma`,
+          so a path leaves them out and says so. `keep_start=True` keeps them.
+        - Times far from 0, such as dates, would lose digits on the way back to an intercept. Where that changes no
+          model, a linear or exponential path counts from the first reading, and has `level_at_45000`, say, in place of
+          `intercept`.
+        - A process starts at the readings at time 0, or else at `initial=`, which is 0 by default.
     """
 
     path: str | Callable[..., Any] = "linear"

@@ -78,6 +78,11 @@ class Family(FromHazard):
         ...     def cumulative_hazard(self, time, scale):
         ...         return (time / scale) ** 2
         >>> fit = rj.fit(Rayleigh, rj.example("generator_fans"))
+
+    Notes:
+        Each family is a NumPyro distribution that also has `log_sf`, `log_cdf`, `log_hazard`, `sf` and `hazard`. Used
+        directly it runs in the caller's precision; fits always run in float64 and leave JAX's settings alone. The
+        values are in `.params`, because `.shape` is a NumPyro method. A log survival below -1e286 is -inf.
     """
 
     parameters: ClassVar[Any] = ()

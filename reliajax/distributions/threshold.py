@@ -70,6 +70,15 @@ class Weibull3(Threshold):
     Example:
         >>> life = rj.Weibull3(1000, 2, 100)
         >>> surviving = life.sf(500)
+
+    Notes:
+        The likelihood is unbounded as the threshold nears the first failure, so a fit has three outcomes:
+
+        - `"converged"`: The highest proper maximum, which is the usual estimate. The printed fit says that it is
+          local.
+        - `"boundary"`: The threshold is 0: the two-parameter family fits best.
+        - `rj.FitError`: The likelihood only rises towards the spike, as it does when the Weibull shape is 1 or less.
+          Fix the threshold, or give each time as the interval it was rounded from.
     """
 
     base = Weibull

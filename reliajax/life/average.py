@@ -204,6 +204,14 @@ def average(*fits: Any) -> Average:
     Example:
         >>> data = rj.example("generator_fans")
         >>> both = rj.average(rj.fit(rj.Weibull, data), rj.fit(rj.LogNormal, data))
+
+    Notes:
+        Each fit counts by its Akaike weight. The estimate is their weighted mean, in logs for an age. A bound is where
+        the mean of their tail areas reaches its own (Fletcher and Turek 2011), by `"profile"`, or by `"r*"` with under
+        ten failures. A forecast pools their futures. These bounds hold better than the best fit's.
+
+        The fits need the same data and the same formula, and no random effects. From a ranking, a fit with p = 1 is
+        left out, as it repeats its plain family.
     """
     given = list(fits[0]) if len(fits) == 1 and isinstance(fits[0], list | tuple) else list(fits)
     if len(given) == 1 and isinstance(given[0], Ranking):

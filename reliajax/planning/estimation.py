@@ -190,6 +190,16 @@ def plan_test(
 
     Example:
         >>> plan = rj.plan_test(rj.Weibull, rj.Weibull(1000, 2), duration=600, factor=1.5, trials=0)
+
+    Notes:
+        In `plan.precision`, the factor holds `level` of the estimates around the truth, and `lower` and `upper` are
+        the ends of their middle `level`. `se` is that of the figure's log, or for a margin that of the figure.
+        `bounds` is the median factor that a test's own profile bounds span each way, among 50 to 200 of the tests. The
+        simulated row leaves out the tests with no fit, whose share is `plan.no_fit`. `plan.plot(kind="units")` draws
+        the precision against the units.
+
+        The model may be any model of life with no random effects. Of a fit or a posterior, only the estimates are
+        used. For a reliability, a factor is on the chance of failing. A duration may be infinite.
     """
     model, reach = as_model(model), _reach(units, factor, margin)
     check_level(level)

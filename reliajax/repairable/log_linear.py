@@ -19,6 +19,11 @@ class LogLinear(Process):
 
     Example:
         >>> fit = rj.fit(rj.LogLinear(), rj.example("valve_seats"))
+
+    Notes:
+        It has every question, `trend`, `test_trend`, `test_common_scale`, `plot`, posteriors, `fit_many` and saving,
+        and on the command line it is `--model loglinear`. Exact bounds, `crow_amsaa`, `unbiased_shape`,
+        `goodness_of_fit`, `test_common_shape`, `projection` and `plot_duane` are the power law's alone.
     """
 
     equation = "repairs come at the rate m(t) = exp(g0 + g1 t)"

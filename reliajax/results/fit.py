@@ -86,6 +86,63 @@ class Fit(Findings, Result, OfOneDataSet, is_kind=True):
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
         >>> shape = fit.params["shape"]
+
+    Notes:
+        The simulated methods use 2,048 replicates, and more at levels above 99%. The same seed gives the same answer,
+        to rounding. Replicates with no maximum are counted and left out, and if over a quarter of those at the
+        estimate are lost, a warning says so. The loss makes `"bootstrap"` too narrow with one to three failures by a
+        set time, as the replicates with none are left out. Where over half are lost at a bound, `"calibrated"` takes a
+        milder quantile of the rest, and comes close to the profile. Its `failed_replicates` counts the worst of the
+        simulations that it used, or those at the estimate when many were lost.
+
+        `"calibrated"` simulates once, at the estimate, for a parameter or a B-life. It simulates at each bound, which
+        takes about four times as long, where the root's law changes on the way there: for reliability, mean life and
+        your own functions, for a parameter with a reachable edge such as p, and whenever over 0.2% of the replicates
+        have no maximum. A calibrated bound stops at the estimate, so an interval of a low level, such as 50%, may hold
+        more than its level.
+
+        `"auto"` falls back to the profile for a model that cannot be simulated (one with a factor or a mask, that
+        changes its life data before it observes them, or whose sampler is not its likelihood), for a user's model of
+        discrete data, and for a regression with more than 1,024 distinct rows. For the replicates alone, more than 192
+        distinct ages of withdrawal are lumped into at most that many.
+
+        A plot's paper. A family is a straight line on its own paper; gamma paper is drawn for the fitted shape. A
+        defective fraction bends to a marked plateau, and a threshold is marked, on the paper of the underlying family.
+        Chen, your own families and mixed families go on Weibull paper.
+
+        A plot's points. A failure time is plotted at the middle of its Kaplan-Meier step, which is (i - 0.5)/n with no
+        censoring; tied failures share a point. Inspections are plotted at the top of each Turnbull step, at the end of
+        its interval. Truncated data say nothing about ages that were not watched, so the fit fills those in, and the
+        legend says "adjusted for truncation". Points that would fall on one pixel are drawn once.
+
+        A plot's band. The legend names its method. The default is the profile likelihood. It is Wald for a mixture or
+        a threshold, and beyond 4,096 rows, unless there are no covariates and all but about 2,000 rows are survivors.
+        With a handful of failures, `method="calibrated"` is slower and agrees with what `fit.reliability` reports. A
+        bound on the share failed that would fall with age is levelled.
+
+        A plot's covariates. With up to eight tested conditions, each has its points and its line. With more, the
+        default plot is of residuals, and `at=` draws the curves that you name.
+
+        In `predict` and `at=`, for a model of your own:
+
+        - Lots. Give a lot that is in the data, for that lot. Leave it out, or give another, for a new lot.
+        - A fit's doubt is drawn from its likelihood, with no regard to the priors, which is exact for a normal
+          regression. With over 20 parameters it comes from the bootstrap or the normal approximation. A deterministic
+          site gets profile bounds once there are 50 observations.
+        - Rows must not depend on each other. A model that subtracts `x.mean()` would centre on the new rows, so it is
+          refused: work the mean out first. So is an index past the levels in the data. A series has no `predict`.
+
+        In a forecast, a formula's future units have the data's mix of conditions. After a test stopped by time, the
+        draws are weighted by Jeffreys' prior for the number of failures. The default is the bootstrap for a model of
+        your own, whose priors a fit must not feel, and with over 200 failures a parameter or 16,384 rows; for very
+        large data it is `"wald"`.
+
+        The statistic of `goodness_of_fit` is as follows. On the scale u = F(age), let D(u) be the expected number of
+        failures by u given the data, less the number expected before seeing them. The statistic is the integral of
+        D²/(u(1 - u)), divided by the number of failures. With no censoring it is the Anderson-Darling statistic, and
+        it applies as it stands to intervals, truncation and covariates. The p-value comes from data simulated from the
+        fit, censored as `fit.design` says, and refitted. So it costs `replicates` fits. Validation has its size and
+        power.
     """
 
     inference = "maximum likelihood"

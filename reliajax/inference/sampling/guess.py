@@ -46,6 +46,12 @@ class Guess(dist.Distribution):
 
     Example:
         >>> priors = {"shape": rj.Guess(2, factor=1.5)}
+
+    Notes:
+        With chance `trust=0.9` the guess is right, and the log of the truth is normal with 95% inside that range.
+        Otherwise it is a Student t with 4 degrees of freedom, five times as wide and of scale at least 1, so the data
+        can overrule the guess. `post.trust` is the chance, after the data, that it is right. For a fraction such as p,
+        the factor applies to the odds. For a parameter that may be negative, write `rj.Guess(0.7, margin=0.1)`.
     """
 
     arg_constraints = {"value": constraints.real, "width": constraints.positive, "trust": constraints.unit_interval}

@@ -31,6 +31,17 @@ class Design:
     Example:
         >>> data = rj.LifeData([310, 470, 500], [1, 1, 0], count=[1, 1, 18])
         >>> fit = rj.fit(rj.Weibull, data, design=rj.Design(end=500))
+
+    Notes:
+        What is inferred from the data:
+
+        - All survivors at the age of the last failure, which has no tie: A test stopped at that failure.
+        - All survivors at one other age: A test stopped at that time.
+        - Survivors at several ages: Staggered ages. A failed unit gets an end from the survivors' ages, by the reverse
+          Kaplan-Meier estimate.
+        - Intervals on one schedule: Inspections at those ages.
+        - Every failure found at its first check: One inspection of each unit.
+        - Other intervals: Each unit inspected at the spacing of its own interval.
     """
 
     failures: int | None = None

@@ -38,7 +38,7 @@ def chances_by_period(name: str, given: Any, *, whole: bool = True) -> tuple[flo
         raise ValueError(f"{name}[{at}] is {chances[at]:g}. Give a chance from 0 to 1.")
     if (total := chances.sum()) > 1 + 1e-6 or (whole and total < 1 - 1e-6):
         raise ValueError(f"The chances of {name} add up to {total:.6g}. Make them add up to 1.")
-    return tuple(chances.tolist())
+    return tuple(map(float, chances))
 
 
 def as_plain(given: Any) -> tuple[Any, ...]:

@@ -65,6 +65,54 @@ class Life(OneFamily):
     Example:
         >>> model = rj.Life(rj.Weibull, formula="arrhenius(celsius)")
         >>> fit = rj.fit(model, rj.example("motor_insulation"))
+
+    Notes:
+        Random effects are integrated out as follows.
+
+        Each group's integral is by Gauss-Hermite quadrature, with the nodes moved to its peak and scaled to its width.
+        One effect starts with 25 nodes, or with 9 from 20,000 rows on. At the estimate the next finer rule is tried,
+        and the fit goes on with it if it moves the log-likelihood by more than 0.0002 (or 0.00001 a group), an
+        estimate by 2% of its standard error, or the information by 2%. Past 10,000 groups that share of a standard
+        error grows, up to 10%, so that the cost stays in proportion. If even the finest has not settled, a warning
+        says so. `rj.mle` and `rj.fit_many` keep to the first rule, and make no such check.
+
+        With several levels, the one with the most groups gets such a quadrature, given the effects of the others.
+        Those get nodes too if they are nested, and fixed draws if they are crossed. All are placed by the normal law
+        that fits at the joint peak, so uncensored lognormal lives are integrated exactly, as `lmer(REML=FALSE)` does.
+        A finer rule is tried here too, and may move the log-likelihood by 0.01 (or 0.0001 a group) and an estimate by
+        5% of its standard error. If it is needed and would cost too much, a warning gives the error. Crossed levels
+        may have 1,500 effects besides those of the largest.
+
+        Laplace's approximation is the rule with one node. On sparse counts it can overstate a spread tenfold, so only
+        a large fit of several levels starts with it, and keeps it only if it passes that check.
+
+        With random shapes the mean life is strictly infinite, through groups that nobody will meet. So the mean, the
+        life left and the cost of running to failure take any unit that outlasts 20 median lives, and nearly all of a
+        usual group, to fail then. The answer's note says so, and a warning comes if a cut ten times later would add a
+        tenth to the mean.
+
+        `fit.posterior()` samples the same marginal likelihood, and has `groups` too. A spread's default prior is
+        half-normal, of width 1 for a scale, 0.5 for a shape and 2 for p. `goodness_of_fit` and `test_common_shape`
+        refuse a pooled fit.
+
+        A family with no scale, such as Chen or one of your own, has its time stretched by the exponential of the
+        terms. There is then no `Intercept`: the family's parameters describe a unit at the mean of each term.
+
+        In `rj.fit_many` that mean and the `poly` basis are those of the whole table, so that groups can be compared.
+        So are the levels, unless a group lacks one.
+
+        Default priors depend on neither the unit of time nor the unit or origin of a covariate. The effect of one
+        standard deviation of a term, or of a level, is Normal(0, 4) on the log scale and Normal(0, 2.5) on the logit
+        of p. At the mean of the terms, the log scale is Normal(log of the typical age, 4), and p is uniform.
+
+        A known group's answer is the median and the quantiles of draws: of the shared parameters from their
+        likelihood, and then of the group's effects given its data. A draw near an edge that the data rule out, such as
+        a correlation of 1, is drawn again. `seed` changes the draws.
+
+        The groups of `test_common_shape` are the distinct conditions, or the levels of the column `by`. One with too
+        few failures is left out and named. With a handful of failures a group use `bartlett=True`, which corrects the
+        statistic by simulation. To test the relation itself, fit `C(celsius)` and pass the Arrhenius fit to its
+        `lr_test`.
     """
 
     results = LifeFit, LifeQuestions

@@ -70,6 +70,13 @@ class Spline(Model):
 
     Example:
         >>> fit = rj.fit(rj.Spline(1), rj.example("generator_fans"))
+
+    Notes:
+        The log of the cumulative hazard is a natural cubic spline in log age, with `knots` at even quantiles of the
+        failures. It is straight before the first failure and after the last, so it knows no more of those ages than a
+        Weibull does. Where such a spline would fall between two failures, it is kept all but level. With `formula=`,
+        the hazards are proportional: a coefficient is the log of a hazard ratio, and a positive one shortens life. A
+        fleet fits its groups one at a time.
     """
 
     knots: int = 2

@@ -33,6 +33,23 @@ class Trunsored(Life):
 
     Example:
         >>> fit = rj.fit(rj.Trunsored(rj.Weibull), rj.example("integrated_circuits"))
+
+    Notes:
+        - `fit.defectives()`: p times the number of units, with bounds, never fewer than have failed. Units that
+          entered late have passed a screen, so each counts by its chance of being defective at entry. A model in which
+          all units can fail refuses it.
+        - `fit.reliability`, `b_life`, `mean_life`: About all the units, so a B-life beyond p and the mean are
+          infinite. `defective_only=True` asks about the defective ones.
+        - `fit.test_defective()`: The test of p = 1 against p < 1.
+        - `fit.pattern`: `"A"`, `"B"` or `"C"`, as below.
+        - `fit.truncated(limit=None)`: The conditional fit to the failures alone. With one common age it equals the
+          trunsored fit when p < 1. Lots of different ages need `limit`, the age that each row's lot has reached.
+        - `rj.Trunsored(family, bounded=False)`: The model in which p may pass 1.
+        - `rj.Trunsored(family, p_formula="(1 | lot)")`: A share for each lot, pooled, which finds the bad lots.
+
+        In `test_defective`, `bartlett=True` divides the statistic by its mean in 8,192 data sets simulated with p = 1.
+        That mean is taken from the side p < 1 alone, doubled. Under heavy censoring the other side stays near 0, and
+        including it would make the test reject too often.
     """
 
     _: KW_ONLY

@@ -34,6 +34,25 @@ class RecurrentData(Histories):
 
     Example:
         >>> data = rj.RecurrentData(["a", "a", "a", "b"], [120, 410, 500, 450], [1, 1, 0, 0])
+
+    Notes:
+        `rj.read` takes these layouts as repairs:
+
+        - System, time, event: The event is 1 and 0, or words such as repair and end, or the end is written `500+`.
+          Name columns with `system=`, `time=`, `event=`, `count=` and `entry=`.
+        - Time, Retirement, Frequency, System: Minitab's: 1 is a failure and 0 the retirement. In a column called
+          Retired, 1 is the end.
+        - System, event, time with S, F and E: the start of observation, a failure and the end.
+        - System, time, repairs: With one row a system, the repairs up to that age. With several, those at that age,
+          and a last row with 0 is the end.
+        - Lower, upper, count: Repairs per interval. `rj.read` needs `kind="repairs"` unless the count is called
+          repairs.
+        - Times between repairs: `gaps=True`, unless the header says so or a column called order shows it.
+        - Dates: `kind="repairs"`, with `start=` for the date new, `end=` for the repair, and `as_of=` for the end of
+          observation.
+        - A log of assets and dates: `start="2021-01-01", as_of="2022-06-30"`: the dates on which all were new, and on
+          which the log ends. An asset with no row is not counted.
+        - Time, failures: `kind="repairs"`: the number of repairs at each age.
     """
 
     counted = "repairs"

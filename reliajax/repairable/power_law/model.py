@@ -30,6 +30,21 @@ class PowerLaw(Process):
 
     Example:
         >>> fit = rj.fit(rj.PowerLaw(), rj.example("valve_seats"))
+
+    Notes:
+        `method="exact"` gives Crow's bounds, for repairs at known ages on systems watched from new:
+
+        - On the shape it is a chi-square interval. `"auto"` uses it for one system, or for several watched to one set
+          age.
+        - On the intensity and the instantaneous MTBF it needs such a test, and holds at its end only. `"auto"` uses it
+          there below 50 repairs. It is conservative if the test ended at a set age.
+
+        A forecast's `method` is `"bootstrap"`, `"wald"` or `"plug-in"`. `"auto"` is the power law's exact mixture, or
+        else draws from the likelihood. From a posterior the estimate is the median of the repairs expected, as a few
+        draws of a trend can carry their mean anywhere.
+
+        The log-likelihood of counts per interval includes the Poisson factorials. BIC takes the repairs as the sample
+        size.
     """
 
     equation = "M(t) = (t/scale)^shape repairs are expected by age t"

@@ -33,6 +33,62 @@ class Fleet(Result, is_kind=True):
     Example:
         >>> fleet = rj.fit(rj.Weibull, rj.example("air_conditioners"), by="aircraft")
         >>> one = fleet["seventh"]
+
+    Notes:
+        On a Dask frame:
+
+        The result, its row numbers, errors and warnings are those of the same table in pandas. No process reads the
+        whole of a table of more than 20,000 rows:
+
+        - An excerpt is read first: the top and foot of the table, and each column's first different values and
+          extremes.
+        - Each partition is read together with that excerpt. If it would change a guess, such as the decimal mark or a
+          formula's levels, the rows that show this join the excerpt, and the partitions are done again.
+        - A formula's basis and centre come from sums over all the partitions.
+
+        A few guesses rest on all the rows at once: whether most systems look like repair histories, whether a column
+        is mostly text, and whether an unlabelled last row is a total. In a large table that is on the borderline,
+        these can differ from pandas. Partitions that cannot agree raise `rj.DataError`.
+
+        `save` and `backtest` gather the whole table. With a client, the shuffled table stays on the workers while the
+        fleet lives. Without one, the source is read three times or more.
+
+        Several workers on one GPU must share its memory, of which each would otherwise take three quarters. Start each
+        with `XLA_PYTHON_CLIENT_MEM_FRACTION` set to its share, such as 0.2 for four, and with one thread. Chunks are
+        sized to that share. With several GPUs, give each worker its own through `CUDA_VISIBLE_DEVICES`, and keep the
+        client off them with `JAX_PLATFORMS=cpu`. One worker a GPU is simplest.
+
+        On an accelerator:
+
+        The table goes to the device once, and stays. The walk to a bound is one compiled loop over the groups, and so
+        is a forecast. Groups that need more steps go on in a chunk of their own size. A chunk holds up to four million
+        rows, and is halved until the compiler's own count shows that two fit in half of the device's memory. With
+        several devices, or a table of more than a quarter of that memory, each chunk is sent from the host instead.
+
+        In a fleet of posteriors:
+
+        Each group has `draws` times `chains` draws, by adaptive importance sampling (Cappé and others 2008). It passes
+        if their effective number, `ess` in the table, is a quarter of that, and none has 25 times its share of the
+        weight. A group that fails three tries is redone by NUTS, with the status `nuts`; that is slow, so it is done
+        for the worst 8 in every 500. Any other, or one that NUTS doubts too, is `doubtful`, with a warning. Importance
+        sampling suits models of a few parameters. Draws are kept while they fit in 512 MB, and are otherwise drawn
+        again, alike, for each question.
+
+        `backtest` and `failure_chance` run in batch too, for more than eight groups. A spline or a degradation model
+        is fitted group by group, in a few milliseconds each, and groups whose data have one shape then share the
+        search for their bounds.
+
+        These take the groups one at a time, and so are slow for many: the methods `"calibrated"` and `"bootstrap"`,
+        `overhaul`, `spares`, a repair forecast with a formula, `by_system` or `ages`, a forecast by `"wald"` or of a
+        model of your own, and the mean life of all the units in a trunsored model. Their warnings come once, with the
+        number of groups. A repair question with no `time` is about the highest age in the whole table.
+
+        In `changes`:
+
+        If nothing has changed, each of a part's failures fell in the new stretch with a chance that is its share of
+        all the hazard run. The p-value is the one-sided mid-p of that binomial law, narrowed for what the later fit
+        has absorbed. So it allows for the doubt in the earlier fit, and tests even a part that had no failures. Of the
+        flags, at most the share 1 − `level` are false on average.
     """
 
     # `problem` and `inputs` are those of one group, which stands for all. A subclass writes `own` and `of_own_data`,

@@ -178,6 +178,15 @@ def compare(
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
         >>> comparison = rj.compare(fit, rj.shrink(fit, {"shape": 1.5}), method="wald")
+
+    Notes:
+        A conflict is flagged as follows.
+
+        - Shrunk: λ is above U.
+        - Posterior with a guess: The data have cut the odds that the guess is right to less than a third.
+        - An earlier posterior: The new median is farther out in the earlier draws than their narrowing explains.
+        - Any other prior: The posterior median's squared normal score in the prior, plus its likelihood-ratio
+          statistic, passes the 97.5% point of chi-square(1). A built-in default is judged by the first term alone.
     """
     import pandas as pd
 

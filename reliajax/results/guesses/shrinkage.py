@@ -220,6 +220,19 @@ def shrink(fit: Fit, guess: Mapping[str, Any], *, alpha: float = 0.05, nuisance:
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
         >>> shrunk = rj.shrink(fit, {"shape": 1.5})
+
+    Notes:
+        It follows Hong, Zhao and Ma (2009), for any model and any of its parameters or elements (`"beta[1]"`). Let λ
+        be the likelihood-ratio statistic of the guess, and L and U the α/2 and 1 - α/2 quantiles of its chi-square
+        law. Between them, k = abs(λ - (L + U)/2) / ((U - L)/2) and the estimate is (1 - k)·guess + k·MLE. Outside them
+        it stays the MLE. The result has `params`, `statistic`, `k` and `accepted`.
+
+        - The rule pulls hardest midway between L and U. So 1 - k is small for a guess that nearly equals the MLE, as
+          well as for one that is nearly rejected.
+        - `"profile"` refits the other parameters, under the guess for λ and at the shrunk values for `params`.
+          `"plug-in"` holds them at their estimates, as the paper's worked example does for a, though its method
+          refits.
+        - A shrunk estimate has no interval. Use the posterior for one.
     """
     check_options(fit, alpha, nuisance)
     return Shrunk(fit, guess, alpha, nuisance)

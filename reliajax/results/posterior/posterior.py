@@ -135,6 +135,10 @@ class Posterior(Result, OfOneDataSet, Earlier, is_kind=True):
     Example:
         >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"))
         >>> b10 = post.b_life(10)
+
+    Notes:
+        `post.mode` is the peak of the density of the parameters themselves, and not of their logs. With a prior on a
+        B-life, that takes the scale's place here too. A centred hierarchy has no peak, and says so.
     """
 
     inference = "posterior"

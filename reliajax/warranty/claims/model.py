@@ -66,6 +66,16 @@ class Warranty(Model):
     Example:
         >>> chart = {"Lot": ["2024-01", "2024-02"], "Shipped": [900, 800], "2024-01": [2, None], "2024-02": [7, 1]}
         >>> fit = rj.fit(rj.Warranty(reporting_delay=[0.7, 0.3]), rj.read_nevada(chart))
+
+    Notes:
+        A unit starts at the beginning of the period of its sale. In a chart with no dates, a season's factors count
+        from the first lot's period. Their logs are made to average 0.
+
+        `alarms` works as follows. After each period, a lot's claims are set against what the other lots predict, by a
+        likelihood ratio of rates from 1.25 to 10 times theirs. Ville's inequality bounds the chance that it ever gets
+        high enough, so you may look every month. `alarm_age` is the first period in which it did, by today's standard.
+        Flagged lots are left out of the standard, and a shortfall is no alarm. `.lots` has every lot, and `.plot()`
+        draws the claims by lot and age with the alarms marked.
     """
 
     family: type[Family] = Weibull

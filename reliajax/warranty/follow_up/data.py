@@ -27,6 +27,15 @@ class FollowUpData(Rows):
 
     Example:
         >>> data = rj.FollowUpData([12_000, 31_000, float("nan")], [1, 0, 0], count=[1, 1, 40])
+
+    Notes:
+        `rj.read` takes a table as follow-ups if its only measure of life is a mileage with gaps, or is called `usage`.
+        A full column of miles is life data. A gap so rare that it may be a slip draws a warning. Name the column with
+        `usage=` to settle it, or give the file straight to `rj.fit`.
+
+        A silent owner's cell may be empty, `n/a`, `unknown` or `no reply`. The status may be as in life data, a column
+        called `claim`, or the words `claim`, `reply` and `no reply`. A `replied` column is checked against the
+        mileages.
     """
 
     kind, usual_model = "follow-ups", "FollowUp"

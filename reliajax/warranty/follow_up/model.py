@@ -95,6 +95,12 @@ class FollowUp(Model):
     Example:
         >>> data = rj.FollowUpData([12, 34, 51, 90, 125, float("nan")], [1, 1, 1, 0, 0, 0])
         >>> fit = rj.fit(rj.FollowUp(rj.Exponential, rj.Exponential), data)
+
+    Notes:
+        `summary`, `interval`, `estimate`, `posterior` and `rj.fit_many` work as for any model. By default the bounds
+        on `response` are exact binomial ones. The others are calibrated by simulation if there are fewer than 50
+        claims and at most 800 known mileages, which compiles for longer than most models; `method="profile"` is
+        quicker. Both hold their level in simulation.
     """
 
     life: type[Family] = Weibull

@@ -86,6 +86,22 @@ def read_nevada(
     Example:
         >>> chart = {"Lot": ["2024-01", "2024-02"], "Shipped": [900, 800], "2024-01": [2, None], "2024-02": [7, 1]}
         >>> data = rj.read_nevada(chart, warranty=12)
+
+    Notes:
+        With a warranty of 2.5, a third-month return lies in (2, 2.5]. `returned=False` says that all the units of a
+        row with a return date came back, and `lot=False` that each ship date has one shipment. Where survivors have
+        dates of sale, one with none is unsold.
+
+        In a list with two quantities, a shipment with several returns has a row for each, with its size left empty or
+        repeated. Rows with the same ship date, lot and size are one shipment; where they could as well be two, the
+        reader asks for `lot=`.
+
+        A status column must agree with the dates: a failure has a return date, and a survivor has none, or that of
+        `as_of`. A status in other words, such as "No fault found", gets a warning, as every return counts as a
+        failure.
+
+        A list of days keeps exact ages, and a list of months is read as a chart. The data keep the columns `lot` and
+        `lot_age` (the lot's age now) and any others, which a formula can use.
     """
     options = _checked(Options(by, first_period, failures, np.inf if warranty is None else warranty, as_of, unit))
     if decimal not in (None, ".", ",") or dayfirst not in (None, True, False):
