@@ -47,7 +47,7 @@ def chart(each: pd.DataFrame, months: int) -> pd.DataFrame:
 
 
 def coverage(trials: int) -> None:
-    for spread in (0.3, 0.0):
+    for spread in (0.0, 0.3):
         rows = []
         for seed in range(trials):
             rng = np.random.default_rng(seed)

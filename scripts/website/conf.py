@@ -13,3 +13,6 @@ myst_heading_anchors = 3
 # `make notebooks` runs them, and they keep their output.
 nb_execution_mode = "off"
 copybutton_prompt_text, copybutton_prompt_is_regexp = r">>> |\.\.\. |\$ ", True
+html_static_path, html_css_files = ["static"], ["tables.css"]
+# Quotation marks in a docstring are Python's.
+smartquotes = False
