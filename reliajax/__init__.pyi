@@ -199,43 +199,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -270,43 +234,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -341,43 +269,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -412,43 +304,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -483,43 +339,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -554,43 +374,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -625,43 +409,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -696,43 +444,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -767,43 +479,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -838,43 +514,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -909,43 +549,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -980,43 +584,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1051,43 +619,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1122,43 +654,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1193,43 +689,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1264,43 +724,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1335,43 +759,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1406,43 +794,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1477,43 +829,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1548,43 +864,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1619,43 +899,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1690,43 +934,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1761,43 +969,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1832,43 +1004,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1903,43 +1039,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -1974,43 +1074,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2045,43 +1109,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2116,43 +1144,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2187,43 +1179,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2258,43 +1214,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2329,43 +1249,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2400,43 +1284,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2471,43 +1319,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2542,43 +1354,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2613,43 +1389,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def fit(
@@ -2684,43 +1424,7 @@ def fit(
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> b10 = fit.b_life(10)
-
-    Notes:
-        A fit maximises over parameters, so it must tell them from latent values. `rj.posterior` draws both.
-
-        - A site whose prior has its own parameters, or with a value for every row, or steps in time (`scan`,
-          `GaussianRandomWalk`) is integrated out: group by group, or all at once, up to 500 values, if the model
-          is normal in them.
-        - If it cannot be, as with a random walk under counts, a `FitError` points to
-          `rj.posterior`. If its prior is fixed, it is maximised, with a warning.
-        - One with a fixed prior, and a value for each of five or more groups, is maximised, and the fit says so.
-          That is a warning if each value has four rows or fewer, or the estimates look like draws from the prior.
-        - One that nothing observed depends on, as under `obs_mask=`, is left out.
-        - Any other number or vector is a parameter.
-
-        `random=["z"]` integrates a vector out, and `random=()` makes every site a parameter. A weight from
-        `handlers.scale` is a power of the density, as in NumPyro. Where nothing depends on the values that a mask
-        hides, they keep their prior, so that chains do not wander there.
-
-        The solver starts from the centres of the priors, and then from eight scattered places. If those do not come
-        back to the same peak, it tries up to 96. `start={"decay": 0.1}` adds a start, and the highest maximum wins.
-        Your own family gets the same search, in a fleet too; `rj.mle` and a model of over 40 parameters do not. No
-        search is sure, so give a start if you know one. A second peak within the 95% bounds of the first gets a
-        warning. A mixture's bounds and draws keep to one order of its components.
-
-        A covariate may lie far from 0, as a timestamp does, if the model is linear in its coefficient and an
-        intercept.
-
-        `Uniform(1, 3)` keeps a fit between 1 and 3. A bound that stops at such an end says so in its description, and
-        warns unless the end is a natural one: 0, or that of a chance or a correlation.
-
-        `odeint` has only reverse derivatives, `while_loop` only forward ones, and a censored gamma only first ones.
-        Such a model gets a fit, bounds and a posterior from finite differences, which is slower, and the printed
-        result says so. Its default bounds are not calibrated, and its random effects need `rj.posterior`.
-
-        Each fit looks at what your function or family computes now, down to the globals that it reads. An earlier fit
-        either keeps its own code or asks to be fitted again."""
+        >>> b10 = fit.b_life(10)"""
 
 @overload
 def posterior(
@@ -2755,23 +1459,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2806,23 +1494,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2857,23 +1529,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2908,23 +1564,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -2959,23 +1599,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3010,23 +1634,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3061,23 +1669,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3112,23 +1704,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3163,23 +1739,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3214,23 +1774,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3265,23 +1809,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3316,23 +1844,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3367,23 +1879,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3418,23 +1914,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3469,23 +1949,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3520,23 +1984,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3571,23 +2019,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3622,23 +2054,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3673,23 +2089,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3724,23 +2124,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3775,23 +2159,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3826,23 +2194,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3877,23 +2229,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3928,23 +2264,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -3979,23 +2299,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4030,23 +2334,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4081,23 +2369,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4132,23 +2404,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4183,23 +2439,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4234,23 +2474,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4285,23 +2509,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4336,23 +2544,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4387,23 +2579,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4438,23 +2614,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4489,23 +2649,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def posterior(
@@ -4540,23 +2684,7 @@ def posterior(
         ReliabilityWarning: steps diverged, R-hat is above 1.01, or the effective size is below 400.
 
     Example:
-        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})
-
-    Notes:
-        The sampler is NumPyro's NUTS, started and scaled at the posterior's peak, which is found by climbing from the
-        fit. Each step is paired with a Metropolis jump, so that chains can pass between peaks. Unless you set
-        `target_accept`, chains that diverge or mix slowly are run again, up to three times, with shorter steps or
-        thinning. Divergences, R-hat above 1.01 or an effective size below 400 that remain raise a
-        `rj.ReliabilityWarning`. A hierarchy has no useful peak, and a model of over 200 parameters no cheap one, so
-        they get plain NUTS from scattered starts.
-
-        In `to_arviz()` a row with a count becomes that many units, so `az.loo` leaves out one unit at a time; for
-        repairs it leaves out a system. Past 100 million terms the log-likelihood is left out, with a warning. Then use
-        `log_likelihood="rows"`, and weight the pointwise results by the counts in `constant_data`.
-
-        For a family of your own, each parameter's unit is found from the hazard, and its prior follows the unit of
-        time. Where none fits, as for the a of a·t^b, the prior is made much wider instead, and still depends a little
-        on the unit."""
+        >>> post = rj.posterior(rj.Weibull, rj.example("generator_fans"), priors={"shape": rj.Guess(1.5, factor=1.5)})"""
 
 @overload
 def prior(
@@ -5012,20 +3140,7 @@ def shrink(fit: Fit, guess: Mapping[str, Any], *, alpha: float = 0.05, nuisance:
 
     Example:
         >>> fit = rj.fit(rj.Weibull, rj.example("generator_fans"))
-        >>> shrunk = rj.shrink(fit, {"shape": 1.5})
-
-    Notes:
-        It follows Hong, Zhao and Ma (2009), for any model and any of its parameters or elements (`"beta[1]"`). Let λ
-        be the likelihood-ratio statistic of the guess, and L and U the α/2 and 1 - α/2 quantiles of its chi-square
-        law. Between them, k = abs(λ - (L + U)/2) / ((U - L)/2) and the estimate is (1 - k)·guess + k·MLE. Outside them
-        it stays the MLE. The result has `params`, `statistic`, `k` and `accepted`.
-
-        - The rule pulls hardest midway between L and U. So 1 - k is small for a guess that nearly equals the MLE, as
-          well as for one that is nearly rejected.
-        - `"profile"` refits the other parameters, under the guess for λ and at the shrunk values for `params`.
-          `"plug-in"` holds them at their estimates, as the paper's worked example does for a, though its method
-          refits.
-        - A shrunk estimate has no interval. Use the posterior for one."""
+        >>> shrunk = rj.shrink(fit, {"shape": 1.5})"""
 
 class Warranty(_Warranty):
     'Claims by lot and period, where units are sold late, claims are reported late, and some units have left.\n\nAges, lags and delays are in the chart\'s periods, and the life counts from the sale.\n\nArgs:\n    family: of the lives, such as `rj.Weibull`.\n    sales_lag: the chances that a unit is sold 0, 1, 2, … periods after its shipment, or a distribution of that\n        time. By default it is estimated if the data have dates of sale, and is 0 if not.\n    reporting_delay: the same, from a failure to its report.\n    season: True, to estimate a yearly wave in the hazard; the number of periods in a cycle, to estimate that one;\n        or a factor for each period of the cycle, from January on.\n    retirement: the distribution of the age at which units leave service unseen, or the chance of each period.\n    warranty: its length from the sale. By default the chart\'s.\n    usage: the distribution of the usage in a period, such as miles a month; or a fit of `rj.FollowUp`.\n    usage_limit: the usage at which the warranty ends, if that comes first.\n    life_in: "time", or "usage" for a life in miles, which heavy users reach sooner.\n\nExample:\n    >>> chart = {"Lot": ["2024-01", "2024-02"], "Shipped": [900, 800], "2024-01": [2, None], "2024-02": [7, 1]}\n    >>> fit = rj.fit(rj.Warranty(reporting_delay=[0.7, 0.3]), rj.read_nevada(chart))\n\nNotes:\n    A unit starts at the beginning of the period of its sale. In a chart with no dates, a season\'s factors count\n    from the first lot\'s period. Their logs are made to average 0.\n\n    `alarms` works as follows. After each period, a lot\'s claims are set against what the other lots predict, by a\n    likelihood ratio of rates from 1.25 to 10 times theirs. Ville\'s inequality bounds the chance that it ever gets\n    high enough, so you may look every month. `alarm_age` is the first period in which it did, by today\'s standard.\n    Flagged lots are left out of the standard, and a shortfall is no alarm. `.lots` has every lot, and `.plot()`\n    draws the claims by lot and age with the alarms marked.'

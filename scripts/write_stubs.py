@@ -97,6 +97,11 @@ def _imports(module: str) -> dict[str, str]:
     return found
 
 
+def _summary(function: Any) -> str:
+    """Without the notes, which every overload would repeat."""
+    return (inspect.getdoc(function) or "").partition("\n\nNotes:")[0]
+
+
 class Writer:
     """One stub file."""
 
@@ -139,7 +144,7 @@ class Writer:
             shared = ast.parse(f"def f(*, {options}, seed: int = 0): ...").body[0].args  # type: ignore[attr-defined]
             arguments.kwonlyargs += shared.kwonlyargs
             arguments.kw_defaults += shared.kw_defaults
-        node.body, node.decorator_list = [ast.Expr(ast.Constant(inspect.getdoc(function) or ...))], []
+        node.body, node.decorator_list = [ast.Expr(ast.Constant(_summary(function) or ...))], []
         return node
 
     def member(self, kind: type, name: str, renamed: dict[str, str], is_drawn: bool) -> str:

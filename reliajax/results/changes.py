@@ -251,7 +251,7 @@ def changes_of(result: Result, source: Any, level: float) -> "Changes":
     qvalue = np.full(total, np.nan)
     qvalue[is_compared] = false_discovery_control(np.nan_to_num(pvalue[is_compared], nan=1.0))
     columns = {
-        "observed": np.where(is_compared | (status == NEW), observed, np.nan),
+        "observed": np.where(is_compared | (status == NEW), np.abs(observed), np.nan),
         "expected": expected,
         "pvalue": pvalue,
     }

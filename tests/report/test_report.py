@@ -52,7 +52,8 @@ def report(tmp_path):
     def page(*arguments):
         assert main([*map(str, arguments), "--report", str(tmp_path / "out.html")]) == 0
         found = Page((tmp_path / "out.html").read_text(encoding="utf-8"))
-        assert all(f"|{heading}|" in found.text for heading in ("Verdict", "The data as read", "Method"))
+        first = "Findings" if arguments[0] == "fit" and "--by" in arguments else "Verdict"
+        assert all(f"|{heading}|" in found.text for heading in (first, "The data as read", "Method"))
         assert "could not be drawn" not in found.text
         return found
 
@@ -89,7 +90,7 @@ def test_a_forecast(report, tmp_path):
     )
     flags = ["--periods", 2, "--method", "plug-in", "--cost", 10, "--csv", tmp_path / "out.csv"]
     page, table = report("forecast", tmp_path / "chart.csv", *flags), pd.read_csv(tmp_path / "out.csv")
-    assert list(table["date"]) == ["2024-04", "2024-05"] and page.images == 3
+    assert list(table["date"]) == ["2024-04", "2024-05"] and page.images == 4
     assert f"in the next 2 months are {table['estimate'].sum():.0f} (" in page.text
 
 
@@ -98,7 +99,7 @@ def test_the_names_of_groups_stay_text(report, tmp_path):
     pd.DataFrame(rows, columns=["<b>part", "hours", "status"]).to_csv(tmp_path / "parts.csv", index=False)
     page = report("fit", tmp_path / "parts.csv", "--by", "<b>part")
     assert all(f"|{name}|" in page.text for name in [*NAMES[:-1], r"bell\x07"])
-    assert "Fits by <b>part" in page.text and "idle: None of the 1" in page.text and page.images == 3
+    assert "Fits by <b>part" in page.text and "idle: None of the 1" in page.text and page.images == 4
 
 
 def test_large_data_are_cut_and_a_plot_that_fails_is_a_warning():

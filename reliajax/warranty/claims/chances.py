@@ -13,9 +13,10 @@ from reliajax.distributions import Lifetime
 from reliajax.life.data.calendar import REPORT_DELAY, SALE_LAG
 from reliajax.life.data.life_data import LifeData
 from reliajax.life.likelihood.observed import Observed
+from reliajax.numerics import gauss_legendre
 from .chart import LOT_START
 
-NODES, NODE_WEIGHTS = (np.polynomial.legendre.leggauss(3)[0] + 1) / 2, np.polynomial.legendre.leggauss(3)[1]
+NODES, NODE_WEIGHTS = gauss_legendre(3)
 _LEAST = 1e-300
 
 
