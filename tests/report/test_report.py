@@ -90,7 +90,7 @@ def test_a_forecast(report, tmp_path):
     )
     flags = ["--periods", 2, "--method", "plug-in", "--cost", 10, "--csv", tmp_path / "out.csv"]
     page, table = report("forecast", tmp_path / "chart.csv", *flags), pd.read_csv(tmp_path / "out.csv")
-    assert list(table["date"]) == ["2024-04", "2024-05"] and page.images == 4
+    assert list(table["date"]) == ["2024-04", "2024-05"] and page.images == 3
     assert f"in the next 2 months are {table['estimate'].sum():.0f} (" in page.text
 
 

@@ -84,8 +84,8 @@ def test_units_that_leave_unseen_by_quadrature(effects, staying):
     wanted = pytest.approx(1000 * (then - now) / (1 - now), rel=1e-4)
     assert fit.forecast(6, method="plug-in").total["estimate"] == wanted
     if "retirement" in effects:
-        plain = rj.fit(rj.Weibull, one_lot(10), fixed=HELD)
-        assert plain.forecast(6, method="plug-in", **effects).total["estimate"] == wanted
+        for plain in (rj.fit(model, one_lot(10), fixed=HELD) for model in (rj.Weibull, rj.Warranty())):
+            assert plain.forecast(6, method="plug-in", **effects).total["estimate"] == wanted
 
 
 def test_a_life_in_miles_with_the_usage_of_a_follow_up():

@@ -15,6 +15,7 @@ from reliajax.inference.likelihood.surface import in_blocks
 from reliajax.inference.solver.chunks import Sets
 from reliajax.life.data.calendar import LOT_AGE, SALE_LAG
 from reliajax.life.data.life_data import LifeData
+from reliajax.life.forecast.ahead import Ahead
 from reliajax.life.likelihood.quantities import lifetime_of
 from .chances import Cover, ObservedClaims, Parts, looked_up, so_far
 from .chart import LOT_START, Lots
@@ -77,11 +78,14 @@ def _coming(
     return jax.vmap(at)(z)
 
 
-def coming(of: Any, z: Array, rows: LifeData, steps: Array, end: float) -> Coming:
-    """`steps` are the whole numbers of periods from now to the end of each."""
+def coming(of: Any, z: Array, rows: LifeData, ahead: Ahead) -> Coming:
+    steps = ahead.steps
     total, periods, size = len(rows), len(steps) - 1, padded_size(len(rows), 16)
     reach = 16 * int(np.ceil(max(rows[LOT_AGE].max() + steps[-1] + 1, rows.time.max() + 1) / 16))
-    kernel, cover = compiled(_coming, of.problem, periods), of.problem.model.cover(reach, end)
+    kernel, cover = (
+        compiled(_coming, of.problem, periods),
+        of.problem.model.cover(reach, ahead.warranty, ahead.retirement),
+    )
     inputs, filled = shared_inputs(of), padded(rows, size)
     found = in_blocks(
         lambda at: kernel(inputs, filled, steps, cover, z[at]),

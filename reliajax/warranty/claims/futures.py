@@ -111,7 +111,7 @@ def futures_of(ahead: Ahead, request: Request, is_quick: bool, of: Plausible) ->
 
     def chances(z: Array) -> tuple[Array, Array]:
         distinct, back = np.unique(picked, return_inverse=True) if len(z) > 1 else ([0], slice(None))
-        found = coming(of, z[distinct], rows, ahead.steps, ahead.warranty)
+        found = coming(of, z[distinct], rows, ahead)
         return np.concatenate(found[:2], axis=-1)[back], found.claimed[back]
 
     def expected(chances: Array) -> Array:

@@ -200,14 +200,15 @@ class Claims(Model):
         return self.stated.bind(data)
 
     @functools.lru_cache(maxsize=64)  # noqa: B019
-    def cover(self, reach: int, end: float) -> Cover:
+    def cover(self, reach: int, end: float, retiring: Retirement | None = None) -> Cover:
         stated = self.stated
+        retiring = Retirement(stated.retirement) if stated.retirement else retiring
         edges = np.minimum(np.arange(reach + 1.0), end)
         ages = edges[:-1, None] + np.diff(edges)[:, None] * np.r_[NODES, 1.0]
         limit, rates = stated.usage_limit or np.inf, np.array(stated.usage or ())
 
         def staying(ages: Array) -> Array:
-            share = Retirement(stated.retirement).staying(ages) if stated.retirement else np.ones(ages.shape)
+            share = retiring.staying(ages) if retiring else np.ones(ages.shape)
             if stated.life_in == "usage" or not len(rates):
                 return share
             with np.errstate(divide="ignore"):

@@ -17,6 +17,7 @@ from reliajax.life.checks.spells import examine_lives
 from reliajax.life.data import calendar
 from reliajax.life.data.calendar import REPORT_DELAY, SALE_LAG
 from reliajax.life.forecast.ahead import Ahead, check_positive
+from reliajax.life.forecast.retirement import Retirement, as_plain
 from reliajax.life.questions import LifeQuestions, LifetimeQuestions
 from reliajax.plotting import Axes
 from reliajax.refusals import Refusal
@@ -117,7 +118,8 @@ class ClaimQuestions(LifetimeQuestions):
         frame = by_period(columns, answer, of.draws.method, f"{kind} from {self.name}", context)
         widened = [f"The {self.scatter}, so the bounds are widened."] if self.scatter else []
         first = [f"Period 1 is {names[0]}."] if (names := context.names(np.ones(1))) else []
-        frame.notes = [frame.notes[0], *first, *widened, *frame.notes[1:]]
+        retiring = [f"Units retire by {ahead.retirement}. To allow for it in the fit too, give it to the model."]
+        frame.notes = [frame.notes[0], *first, *widened, *retiring * bool(ahead.retirement), *frame.notes[1:]]
         return with_reserve(frame, figures, cost)
 
     @question(DRAW_METHODS, apart=False)
@@ -130,6 +132,7 @@ class ClaimQuestions(LifetimeQuestions):
         *,
         period: float = 1.0,
         cost: float | None = None,
+        retirement: Any = None,
     ) -> "ClaimForecast":
         """The claims to be reported in each period, with prediction bounds. The options are those of any forecast.
 
@@ -138,6 +141,10 @@ class ClaimQuestions(LifetimeQuestions):
             those, the claims to come and both, with bounds and costs.
         """
         ahead = self._ahead(periods, period, warranty, future)
+        if retirement is not None:
+            if self.stated_model.retirement:  # type: ignore[attr-defined]
+                raise ValueError("The model has a retirement already. Leave this one out, or fit again with it.")
+            ahead = ahead._replace(retirement=Retirement(as_plain(retirement), period))
         if cost is not None:
             check_positive("cost", cost, "the cost of one claim")
         frame = self._forecast(ahead, cost, request)
