@@ -153,8 +153,8 @@ def test_independent_slopes_and_a_new_lot():
     intercept, slope, sigma, first, second, correlation = tied.params.values()
     spread = np.sqrt(sigma**2 + first**2 + 2 * 5 * correlation * first * second + 25 * second**2)
     wanted = np.exp(intercept + 5 * slope + stats.norm.ppf(0.1) * spread)
-    with pytest.warns(rj.ReliabilityWarning, match="x = 5"):
-        assert tied.b_life(10, at={"x": 5}, method="wald").iloc[0, 0] == pytest.approx(wanted, 1e-6)
+    life = tied.b_life(10, at={"x": 5}, method="wald")
+    assert life.iloc[0, 0] == pytest.approx(wanted, 1e-6) and "x = 5 lies outside the tested 0 to 3" in repr(life)
     plain = rj.fit(rj.Life(rj.LogNormal, formula="x + (1 | lot)"), frame)
     assert tied.lr_test({"sd(x | lot)": 0}).statistic == pytest.approx(2 * (tied.loglik - plain.loglik), abs=1e-5)
 
