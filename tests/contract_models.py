@@ -144,9 +144,10 @@ def counts(rng):
 
 
 def sites(rng, spread=0.0):
-    hours, volts = rng.uniform(200, 900, 12).round(), np.tile([1.0, 2.0], 6)
-    failures = rng.poisson(hours * volts / 120 * np.exp(spread * np.linspace(-1.5, 1.5, 12)))
-    return pd.DataFrame({"site": list("abcdefghijkl"), "time": hours, "failures": failures, "volts": volts})
+    """Few enough that each gets all the draws that it would alone."""
+    hours, volts = rng.uniform(300, 1200, 8).round(), np.tile([1.0, 2.0], 4)
+    failures = rng.poisson(hours * volts / 120 * np.exp(spread * np.linspace(-1.5, 1.5, 8)))
+    return pd.DataFrame({"site": list("abcdefgh"), "time": hours, "failures": failures, "volts": volts})
 
 
 def in_batches(rng):

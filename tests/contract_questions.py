@@ -42,7 +42,9 @@ def _arguments(result, case, question, unit):
             case.table if isinstance(result, rj.Fleet) else case.table[case.table["part"] == "a"].drop(columns="part")
         )
         more = table.assign(**{name: table[name] + 1000 for name in ("system",) if name in table})
-        return {"later": rj.read(pd.concat([table, more], ignore_index=True), **case.read)}
+        later = pd.concat([table, more], ignore_index=True)
+        # The parts share their systems' names, so only a fleet can read them together.
+        return {"later": later if {"part", "system"} <= set(later) else rj.read(later, **case.read)}
     if question == "groups_of":
         return {"level": result.at_level(result.level_count - 1).group_index.name}
     if question == "predict":

@@ -66,8 +66,10 @@ def attention(standing: Standing | None, unit: str) -> list[str]:
     ]
 
 
-def usual_horizon(fleet: Any) -> float:
-    """A round time that is about a tenth of the greatest age."""
+def usual_horizon(fleet: Any) -> float | None:
+    """A round time that is about a tenth of the greatest age, if the data have ages."""
+    if "time" not in getattr(fleet.data, "fields", ()):
+        return None
     tenth = float(np.nanmax(fleet.data.fields["time"])) / 10
     power = 10.0 ** math.floor(math.log10(tenth))
     return max(each * power for each in (1, 2, 5) if each * power <= tenth * 1.0001)

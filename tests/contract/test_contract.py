@@ -74,6 +74,7 @@ BY_ROW = {
     "projection",
     "predict",
     "changes",
+    "groups_of",
 }
 
 
@@ -225,7 +226,8 @@ def agrees_across_results(name, kind, tmp_path):
         return
     group = next(iter(fleet))
     single = {"fleet": "fit", "lone": "fit", "posteriors": "posterior", "groups": "group"}[kind]
-    assert questions_of(fleet[group]) == questions_of(result_of(name, single))
+    # A fleet's posteriors draw their effects, and so have no known groups.
+    assert {*questions_of(fleet[group]), "groups_of"} == {*questions_of(result_of(name, single)), "groups_of"}
 
     def check(question):
         # Draws from the likelihood are the default of both, and so are held together too.

@@ -44,7 +44,7 @@ class Request(NamedTuple):
     @property
     def as_asked(self) -> "Request":
         """Before a result whose draws are its own gave the method their name."""
-        return self._replace(method="auto") if self.method in ("posterior", "pooled") else self
+        return self._replace(method="auto") if self.method in ("posterior", "prior", "pooled") else self
 
     def ends(self, bounds: Array, low: Array = -np.inf, high: Array = np.inf) -> tuple[Array, Array]:
         """Lower and upper, from a row for each of `tails`. A side that was not asked for is the end of the range."""

@@ -65,6 +65,8 @@ class Pooled(Result, OfOneDataSet):
 
     def groups_of(self, level: str) -> KnownGroups:
         """The known groups of one of several levels, such as "oven" or "lot:wafer"."""
+        if isinstance(self, Prior):
+            raise ValueError(Refusal.PRIOR_HAS_NO_DATA)
         names = [self.at_level(at).group_index.name for at in range(self.level_count)]
         if not (places := [at for at, name in enumerate(names) if level in (name, str(name).rpartition(":")[2])]):
             raise ValueError(f"There is no level {level!r}. The effects are of {listed(names)}.")
