@@ -20,7 +20,9 @@ def main() -> int:
         write_pages(source := Path(folder) / "source")
         write_reference(source)
         settings = ["--conf-dir", str(ROOT / "scripts" / "website"), "--doctree-dir", str(Path(folder) / "trees")]
-        failed = build_main([str(source), str(site), *settings, "--fail-on-warning", "--quiet"])
+        # Built elsewhere, since the notebooks' working files are left beside it.
+        failed = build_main([str(source), str(built := Path(folder) / "site"), *settings, "--fail-on-warning", "-q"])
+        shutil.copytree(built, site)
     print("The site has faults." if failed else "Open site/index.html.")
     return failed
 
