@@ -222,8 +222,8 @@ class Claims(Model):
 
     def check_possible(self, data: LifeData) -> None:
         """A claim that the given chances rule out would spoil the fit unseen."""
-        self.cover(self.reach, self.end)  # out of any trace
         lags, delays = (np.ones(each) if isinstance(each, int) else np.array(each) for each in (self.lag, self.delay))
+        # This also caches the cover, which cannot be worked out within a trace.
         covered = self.cover(self.reach, self.end).weight.sum(axis=1) * (np.arange(self.reach) < self.end)
         is_possible = np.convolve(np.convolve(covered, lags), delays)[: self.reach] > 0
         faults, period = Faults(), np.where(data.failed, np.ceil(data.upper - 1e-6), 1).astype(int)
